@@ -1,0 +1,1 @@
+"""Configs, datasets, the grid runner and the result store."""

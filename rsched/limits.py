@@ -1,0 +1,14 @@
+"""The sizes past which input is refused. docs/formats.md lists them."""
+
+MAX_JOBS = 100_000
+MAX_MACHINES = 1_000
+MAX_CELLS = 5_000_000  # jobs × machines
+MAX_TIME = 9 * 10**12  # in millionths, this still fits 64 bits
+MAX_SPAN = 2**60  # machines × (latest release + every job's longest time), in ticks
+MAX_FILE_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 400 * 2**20  # the contents of a workbook
+MAX_CONFIG_BYTES = 2**20
+MAX_CONFIG_DEPTH = 20
+MAX_CONFIG_NODES = 100_000  # with every alias expanded
+MAX_RUNS = 2_000_000
+MAX_SECONDS = 10**7  # of a time limit

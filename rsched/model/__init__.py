@@ -1,0 +1,1 @@
+"""Instances, schedules, lower bounds and objectives. Equation numbers are the paper's."""

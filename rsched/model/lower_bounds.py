@@ -1,0 +1,89 @@
+"""The paper's lower bounds on the optimal makespan, Section 4.2.
+
+LB2 divides by m, so every bound here is in ticks × m, which keeps it an integer.
+`shortest` is each job's time on its fastest machine.
+"""
+
+import numpy as np
+
+from rsched.model.instance import Instance
+from rsched.model.ticks import NEVER, Ints
+
+_BLOCK = 2**18  # elements of a jobs × dates table held at a time
+
+
+class ReleaseProfile:
+    """The sets E_j of one scenario: for each distinct release date, the jobs released then or later."""
+
+    def __init__(self, releases: Ints, shortest: Ints, m: int) -> None:
+        order = releases.argsort()
+        ordered, backwards = releases[order], shortest[order[::-1]]
+        n = len(order)
+        is_first = np.ones(n + 1, bool)
+        is_first[1:n] = ordered[1:] != ordered[:-1]
+        first = is_first.nonzero()[0]
+        work, least = np.zeros(n + 1, np.int64), np.full(n + 1, NEVER)
+        backwards.cumsum(out=work[1:])
+        np.minimum.accumulate(backwards, out=least[1:])
+        self.m = m
+        self.dates = ordered[first[:-1]]
+        # These three have one more entry than `dates`: the empty set after the last date.
+        self._count = n - first
+        self._work, self._least = work[self._count], least[self._count]
+        self._last_finish = int((releases + shortest).max(initial=0))
+        self._averaged = m * self.dates + self._work[:-1]
+        self._batched = m * (self.dates + -(-self._count[:-1] // m) * self._least[:-1])
+
+    def lb(self) -> int:
+        """LB of Lin (2013): the first release plus the mean load."""
+        return int(self._averaged[0])
+
+    def lb1(self) -> int:
+        """LB1: the latest time at which a job can finish at the earliest."""
+        return self.m * self._last_finish
+
+    def lb2(self) -> int:
+        """LB2, eq. (16): a release date plus the mean load of the jobs released then or later."""
+        return int(self._averaged.max(initial=0))
+
+    def lb3(self) -> int:
+        """LB3, eq. (17): a release date plus the rounds of m jobs that follow, each of the least time."""
+        return int(self._batched.max(initial=0))
+
+    def best(self) -> int:
+        """max(LB1, LB2, LB3), the LB(r) of eq. (18)."""
+        return max(self.lb1(), self.lb2(), self.lb3())
+
+    def with_job(self, release: Ints, shortest: Ints, moved_from: Ints | None = None) -> Ints:
+        """`best` of many scenarios, each of which adds one job, or moves one to a later release.
+
+        The job joins the sets of the dates in (moved_from, release] and opens a date of its own. A date that
+        it leaves empty may stay, as the next date then has the same set and a larger bound.
+        """
+        m, floor = self.m, max(self.lb1(), self.lb2())
+        start = np.full(len(release), -1) if moved_from is None else moved_from
+        own = self._joined(release, self.dates.searchsorted(release), shortest)
+        bounds = np.maximum(np.where(start < release, own, 0), np.maximum(m * (release + shortest), floor))
+        # LB1 and LB2 never fall, so only the dates that the longest job can lift above them matter.
+        highest = self._joined(self.dates, np.arange(len(self.dates)), shortest.max())
+        live = (np.maximum(highest, self._batched) > floor).nonzero()[0][:, None]
+        rows = max(1, _BLOCK // len(release))
+        for block in range(0, len(live), rows):
+            index = live[block : block + rows]
+            dates = self.dates[index]
+            joins = (start < dates) & (dates <= release)
+            terms = np.where(joins, self._joined(dates, index, shortest), self._batched[index])
+            np.maximum(bounds, terms.max(axis=0), out=bounds)
+        return bounds
+
+    def _joined(self, date: Ints, index: Ints, shortest: Ints) -> Ints:
+        """The larger of (16) and (17) at a date, for the set at `index` with one more job."""
+        rounds = self._count[index] // self.m + 1
+        batched = self.m * rounds * np.minimum(self._least[index], shortest)
+        return self.m * date + np.maximum(self._work[index] + shortest, batched)
+
+
+def extreme_bounds(instance: Instance) -> Ints:
+    """LB(r^j) for every job j."""
+    lo, shortest = instance.release_min, instance.shortest
+    return ReleaseProfile(lo, shortest, instance.m).with_job(instance.release_max, shortest, moved_from=lo)

@@ -1,0 +1,68 @@
+"""What a schedule is judged by. Values are exact, in the instance's own units."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from rsched.model.instance import Instance
+from rsched.model.lower_bounds import extreme_bounds
+from rsched.model.schedule import Schedule, completion_times, extreme_makespans, makespan
+from rsched.model.ticks import Ints, Mask
+
+OBJECTIVES = ("relaxed", "regret", "makespan")
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """A worst-case value, and the job j whose extreme scenario r^j attains it."""
+
+    value: Fraction
+    job: int
+
+
+def relaxed_regret(instance: Instance, schedule: Schedule) -> WorstCase:
+    """The relaxed worst-case regret, eq. (18)."""
+    return regret_against(instance, schedule, extreme_bounds(instance), instance.m)
+
+
+def regret_against(instance: Instance, schedule: Schedule, optima: Ints, per_tick: int = 1) -> WorstCase:
+    """max_j Cmax(x, r^j) − optima[j], with `optima` in ticks × per_tick. The true optima give eq. (4)."""
+    makespans = extreme_makespans(instance, schedule)
+    regrets = per_tick * makespans - optima
+    # Among equally bad scenarios, name the one that ends latest.
+    job = int(np.where(regrets == regrets.max(), makespans, -1).argmax())
+    return WorstCase(instance.units(regrets[job]) / per_tick, job)
+
+
+def worst_makespan(instance: Instance, schedule: Schedule) -> WorstCase:
+    """The largest makespan over all scenarios."""
+    return regret_against(instance, schedule, np.zeros(instance.n, np.int64))
+
+
+def covered_jobs(instance: Instance, schedule: Schedule) -> Mask:
+    """H(x), eq. (11): the jobs whose predecessor cannot finish before their latest release."""
+    finish = completion_times(instance, schedule, instance.release_min)
+    covered = np.zeros(instance.n, bool)
+    for sequence in schedule.sequences:
+        before, after = list(sequence[:-1]), list(sequence[1:])
+        covered[after] = finish[before] >= instance.release_max[after]
+    return covered
+
+
+def regret_upper_bound(instance: Instance, schedule: Schedule) -> Fraction:
+    """The right-hand side of (12), an upper bound on the true worst-case regret."""
+    excess = extreme_makespans(instance, schedule) - instance.release_max - instance.shortest
+    return instance.units(excess[~covered_jobs(instance, schedule)].max())
+
+
+def early_makespan(instance: Instance, schedule: Schedule) -> Fraction:
+    """The makespan when every job is released at its earliest."""
+    return instance.units(makespan(instance, schedule, instance.release_min))
+
+
+def relaxed_heads(instance: Instance) -> Ints:
+    """Heads, in ticks × m, for which the relaxed regret of any schedule is max(head + m × tail)."""
+    m, bounds = instance.m, extreme_bounds(instance)
+    # The least bound may be the job's own, but its term is then the smaller of the two, as lo ≤ hi.
+    return np.maximum(m * instance.release_max - bounds, m * instance.release_min - bounds.min())

@@ -1,0 +1,1 @@
+"""The algorithms, their registry, and the functions that run and score them."""
