@@ -1,0 +1,67 @@
+"""Minimax-regret scheduling on unrelated machines with interval release dates.
+
+Names are imported on first use, which keeps `rsched --help` quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from rsched.errors import InputError, RschedError
+from rsched.version import __version__
+
+if TYPE_CHECKING:
+    from rsched.formats.instance import read
+    from rsched.formats.plan_reader import read_plan
+    from rsched.formats.plan_writer import write_plan
+    from rsched.model.instance import Instance
+    from rsched.model.result import Evaluation, Result
+    from rsched.model.schedule import Schedule
+    from rsched.report.gantt import gantt
+    from rsched.solvers.interface import Settings, Solution
+    from rsched.solvers.registry import register
+    from rsched.solvers.run import evaluate, solve
+
+_HOMES = {
+    "Evaluation": "model.result",
+    "Instance": "model.instance",
+    "Result": "model.result",
+    "Schedule": "model.schedule",
+    "Settings": "solvers.interface",
+    "Solution": "solvers.interface",
+    "evaluate": "solvers.run",
+    "gantt": "report.gantt",
+    "read": "formats.instance",
+    "read_plan": "formats.plan_reader",
+    "register": "solvers.registry",
+    "solve": "solvers.run",
+    "write_plan": "formats.plan_writer",
+}
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "Instance",
+    "Result",
+    "RschedError",
+    "Schedule",
+    "Settings",
+    "Solution",
+    "__version__",
+    "evaluate",
+    "gantt",
+    "read",
+    "read_plan",
+    "register",
+    "solve",
+    "write_plan",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rsched' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"rsched.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

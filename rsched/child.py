@@ -1,0 +1,69 @@
+"""A Python child process that can be killed at any moment, and that never outlives its parent."""
+
+import contextlib
+import ctypes
+import importlib
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Connection, Pipe
+
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS")
+_BOOT = "import sys; sys.path[:] = sys.argv[4:]; from rsched.child import _main; _main(*sys.argv[1:4])"
+_PR_SET_PDEATHSIG = 1
+
+
+class Child:
+    """Runs `target(connection)` in a fresh interpreter with one thread for numerical libraries.
+
+    Unlike `multiprocessing`, it neither forks nor imports the caller's main module again, so it behaves alike
+    on Linux and macOS, in scripts without a main guard, and inside a Dask worker.
+    """
+
+    def __init__(self, target: Callable[[Connection], None]) -> None:
+        self.connection, theirs = Pipe()
+        name = f"{target.__module__}:{target.__name__}"
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _BOOT, name, str(theirs.fileno()), str(os.getpid()), *map(str, sys.path)],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=2,  # standard output is for results, whatever a user's algorithm prints
+                env=os.environ | dict.fromkeys(_ONE_THREAD, "1"),
+                process_group=0,  # Ctrl-C goes to the parent alone, which decides what to keep
+            )
+
+    def kill(self) -> None:
+        """End the process and any that it started, and wait for it."""
+        if self._process.returncode is None:
+            with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS refuses once it has ended
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+
+    def close(self) -> str:
+        """Kill the process and free the connection. Returns how it ended, in words."""
+        self.kill()
+        self.connection.close()
+        code = self._process.returncode
+        return f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"exit status {code}"
+
+
+def _main(name: str, descriptor: str, parent: str) -> None:
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # a background process group may still write to the terminal
+    if sys.platform == "linux":  # the kernel acts even while hung code holds the GIL
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    threading.Thread(target=_follow, args=(int(parent),), daemon=True).start()
+    os.set_inheritable(int(descriptor), False)
+    module, function = name.split(":")
+    with contextlib.suppress(EOFError, ConnectionError):
+        getattr(importlib.import_module(module), function)(Connection(int(descriptor)))
+
+
+def _follow(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.killpg(0, signal.SIGKILL)

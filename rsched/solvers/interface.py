@@ -1,0 +1,78 @@
+"""What an algorithm is given, and what it gives back."""
+
+import math
+import numbers
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from rsched.errors import InputError, quote, suggest
+from rsched.limits import MAX_SECONDS
+from rsched.model.objectives import OBJECTIVES
+from rsched.model.schedule import Schedule
+from rsched.model.ticks import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A schedule with what has been proved about it.
+
+    Attributes
+    ----------
+    lower_bound
+        A proven bound on the best possible value of the objective, in the instance's units.
+    optima
+        Proven lower and upper limits on each OPT(r^j), in ticks; they certify the true regret.
+    """
+
+    schedule: Schedule
+    lower_bound: Fraction | int | None = None
+    optima: tuple[Ints, Ints] | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The choices for one run.
+
+    Attributes
+    ----------
+    objective
+        "relaxed", "regret" or "makespan".
+    time_limit
+        Seconds for all the work, or None.
+    iterations
+        A budget of search moves, or None. With a seed and no time limit it fixes the result.
+    start
+        A schedule to improve on.
+    stop
+        Set it from another thread to end the run with the best schedule so far.
+    progress
+        Called with each better solution, at most a few times a second.
+    """
+
+    objective: str = "relaxed"
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    start: Schedule | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+    progress: Callable[[Solution], None] | None = None
+    started: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        if self.objective not in OBJECTIVES:
+            raise InputError(f"unknown objective {quote(self.objective)}{suggest(self.objective, OBJECTIVES)}")
+        limit = self.time_limit
+        if limit is not None and not (isinstance(limit, numbers.Real) and 0 < limit <= MAX_SECONDS):
+            raise InputError(f"the time limit must be above 0 and at most {MAX_SECONDS:,} s, not {quote(limit)}")
+        budget = 1 if self.iterations is None else self.iterations
+        for name, value, least in (("iterations", budget, 1), ("the seed", self.seed, 0)):
+            if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
+                raise InputError(f"{name} must be a whole number from {least} to 2^63 − 1, not {quote(value)}")
+
+    @property
+    def deadline(self) -> float:
+        """The `time.perf_counter()` at which the run should end."""
+        return math.inf if self.time_limit is None else self.started + self.time_limit

@@ -1,0 +1,94 @@
+"""The algorithms by name. Commands, grids, tables and the shared solver tests all read this."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from rsched.errors import InputError, quote, suggest
+from rsched.model.instance import Instance
+from rsched.model.schedule import Plan, Schedule
+from rsched.solvers.greedy.pm import pm
+from rsched.solvers.greedy.pr import pr, pr_myopic
+from rsched.solvers.greedy.pre import pre, pre_myopic
+from rsched.solvers.interface import Settings, Solution
+
+Function = Callable[[Instance, Settings], Solution | Schedule | Plan]
+F = TypeVar("F", bound=Function)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A registered algorithm.
+
+    Attributes
+    ----------
+    time_limit
+        The default, for an algorithm that runs until it is stopped.
+    compiled
+        Whether it needs the Numba kernels, which are loaded before the clock starts.
+    uses_settings
+        False for a fixed rule, whose schedule no seed, budget or start can change.
+    """
+
+    name: str
+    function: Function
+    time_limit: float | None = None
+    compiled: bool = False
+    uses_settings: bool = True
+
+
+def _rule(name: str, build: Callable[[Instance], Schedule]) -> Algorithm:
+    return Algorithm(name, lambda instance, _: build(instance), uses_settings=False)
+
+
+def _optimiser(name: str, time_limit: float, *, prove: bool) -> Algorithm:
+    def run(instance: Instance, settings: Settings) -> Solution:
+        from rsched.solvers.optimize.driver import optimise
+
+        return optimise(instance, settings, prove=prove)
+
+    return Algorithm(name, run, time_limit, compiled=True)
+
+
+_BUILT_IN = (
+    _rule("pm", pm),
+    _rule("pr", pr),
+    _rule("pre", pre),
+    _rule("pr-myopic", pr_myopic),
+    _rule("pre-myopic", pre_myopic),
+    _optimiser("search", 1, prove=False),
+    _optimiser("exact", 10, prove=True),
+)
+ALGORITHMS = {algorithm.name: algorithm for algorithm in _BUILT_IN}
+
+
+def find(name: str) -> Algorithm:
+    """The algorithm of this name, in any case and with '_' for '-'."""
+    try:
+        return ALGORITHMS[_canonical(name)]
+    except KeyError:
+        raise InputError(f"unknown algorithm {quote(name)}{suggest(name, ALGORITHMS)}") from None
+
+
+def register(name: str, *, time_limit: float | None = None) -> Callable[[F], F]:
+    """A decorator that adds an algorithm: a function of an `Instance` and `Settings`.
+
+    It returns a `Schedule`, a dict from machine names to job names, or a `Solution` with a proven bound.
+    `time_limit` is the default that it finds in its settings.
+    """
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
+        raise InputError(f"an algorithm's name is letters, digits and '.+-_', not {quote(name)}")
+    key = _canonical(name)
+    if any(key == algorithm.name for algorithm in _BUILT_IN):
+        raise InputError(f"{quote(name)} is a built-in algorithm; choose another name")
+
+    def add(function: F) -> F:
+        ALGORITHMS[key] = Algorithm(key, function, time_limit)
+        return function
+
+    return add
+
+
+def _canonical(name: str) -> str:
+    return str(name).strip().lower().replace("_", "-")

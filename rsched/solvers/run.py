@@ -1,0 +1,115 @@
+"""The two ways in: solve an instance, or evaluate a plan."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from rsched.model.instance import Instance
+from rsched.model.result import Evaluation, Result
+from rsched.model.schedule import Plan, Schedule
+from rsched.solvers.interface import Settings, Solution
+from rsched.solvers.registry import Algorithm, find
+from rsched.solvers.scoring import evaluation_of, result_of
+
+CERTIFY_SECONDS = 10  # the default time for the true regret of a given schedule
+
+
+def solve(
+    instance: Instance,
+    algorithm: str = "exact",
+    *,
+    objective: str = "relaxed",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    start: Schedule | Plan | None = None,
+    stop: threading.Event | None = None,
+    progress: Callable[[Result], None] | None = None,
+) -> Result:
+    """Find a schedule.
+
+    Parameters
+    ----------
+    algorithm
+        "exact", "search", one of the paper's ("pm", "pr", "pre", "pr-myopic", "pre-myopic"), or your own.
+    objective
+        "relaxed" for eq. (18), "regret" for the true worst-case regret, or the worst-case "makespan".
+    time_limit
+        Seconds for all the work; by default 10 for "exact" and 1 for "search".
+    iterations
+        A budget of search moves, which replaces the default time limit. With `seed` it fixes the result.
+    start
+        A plan to improve on.
+    stop
+        Set it from another thread to get the best schedule so far.
+    progress
+        Called with the best result so far, at most a few times a second.
+    """
+    chosen = find(algorithm)
+    settings = Settings(
+        objective,
+        limit_for(chosen, objective, time_limit, iterations),
+        iterations,
+        seed,
+        None if start is None else Schedule.of(instance, start),
+        stop or threading.Event(),
+    )
+
+    def report(solution: Solution) -> None:
+        if progress:
+            progress(result_of(instance, solution, settings, chosen.name))
+
+    prepare(chosen, objective)
+    settings = replace(settings, started=time.perf_counter(), progress=report if progress else None)
+    found = chosen.function(instance, settings)
+    if not isinstance(found, Solution):
+        found = Solution(Schedule.of(instance, found))
+    else:
+        found = replace(found, schedule=Schedule.of(instance, found.schedule))
+    return result_of(instance, _certified(instance, found, settings), settings, chosen.name)
+
+
+def evaluate(
+    instance: Instance,
+    plan: Schedule | Plan | Evaluation,
+    *,
+    objective: str = "relaxed",
+    time_limit: float | None = None,
+    stop: threading.Event | None = None,
+) -> Evaluation:
+    """Judge a plan: a `Schedule`, a dict from machine names to job names in running order, or a result.
+
+    With the objective "regret", up to `time_limit` seconds (10 by default) go into certifying the true regret.
+    """
+    schedule = Schedule.of(instance, plan.plan if isinstance(plan, Evaluation) else plan)
+    limit = CERTIFY_SECONDS if time_limit is None else time_limit
+    settings = Settings(objective, limit, stop=stop or threading.Event())
+    prepare(None, objective)
+    settings = replace(settings, started=time.perf_counter())
+    return evaluation_of(instance, _certified(instance, Solution(schedule), settings), settings)
+
+
+def limit_for(
+    algorithm: Algorithm, objective: str, time_limit: float | None, iterations: int | None
+) -> float | None:
+    """The time limit that a run gets."""
+    if time_limit is not None or iterations is not None:
+        return time_limit
+    return algorithm.time_limit or (CERTIFY_SECONDS if objective == "regret" else None)
+
+
+def prepare(algorithm: Algorithm | None, objective: str) -> None:
+    """Import and compile what a run needs, so that its clock counts neither."""
+    if objective == "regret" or (algorithm and algorithm.compiled):
+        from rsched.solvers.optimize.warmup import warm_up
+
+        warm_up(prove=algorithm is None or algorithm.name != "search")
+
+
+def _certified(instance: Instance, solution: Solution, settings: Settings) -> Solution:
+    if settings.objective != "regret" or solution.optima:
+        return solution
+    from rsched.solvers.optimize.driver import certify
+
+    return replace(solution, optima=certify(instance, solution.schedule, settings))
