@@ -12,7 +12,13 @@ import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS")
+_ONE_THREAD = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
 _BOOT = "import sys; sys.path[:] = sys.argv[4:]; from rsched.child import _main; _main(*sys.argv[1:4])"
 _PR_SET_PDEATHSIG = 1
 
@@ -29,7 +35,15 @@ class Child:
         name = f"{target.__module__}:{target.__name__}"
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, name, str(theirs.fileno()), str(os.getpid()), *map(str, sys.path)],
+                [
+                    sys.executable,
+                    "-c",
+                    _BOOT,
+                    name,
+                    str(theirs.fileno()),
+                    str(os.getpid()),
+                    *map(str, sys.path),
+                ],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=2,  # standard output is for results, whatever a user's algorithm prints
@@ -37,16 +51,13 @@ class Child:
                 process_group=0,  # Ctrl-C goes to the parent alone, which decides what to keep
             )
 
-    def kill(self) -> None:
-        """End the process and any that it started, and wait for it."""
-        if self._process.returncode is None:
-            with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS refuses once it has ended
-                os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
-
-    def close(self) -> str:
-        """Kill the process and free the connection. Returns how it ended, in words."""
-        self.kill()
+    def close(self, grace: float = 0) -> str:
+        """Kill the process and any that it started, after `grace` seconds at most. Says how it ended."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(grace)
+        with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS refuses once it has ended
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
         self.connection.close()
         code = self._process.returncode
         return f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"exit status {code}"

@@ -1,7 +1,9 @@
 """The exceptions that rsched raises, and help with wording them."""
 
 import difflib
+import traceback
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 MAX_PROBLEMS = 20
 
@@ -19,6 +21,10 @@ class InputError(RschedError, ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+    def at(self, place: str) -> "InputError":
+        """The same problems, said of a place."""
+        return InputError(*(f"{place}: {problem}" for problem in self.problems))
 
 
 class StoreError(RschedError):
@@ -46,6 +52,13 @@ class Problems:
         """Raise if anything was recorded."""
         if self._found:
             raise InputError(*self._found)
+
+
+def describe_failure(error: Exception) -> str:
+    """An exception from an algorithm in one line, with where it was raised."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    message = "; ".join(str(error)[:1000].splitlines()).encode(errors="replace").decode()
+    return f"{type(error).__name__}: {message} ({Path(frame.filename).name}, line {frame.lineno})"
 
 
 def quote(value: object) -> str:

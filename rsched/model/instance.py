@@ -147,9 +147,7 @@ class Instance:
             if not isinstance(array, np.ndarray) or array.dtype.kind not in "bi":
                 raise InputError(f"{name} must be an array of integers; Instance.from_arrays takes any numbers")
             if array.shape != shape:
-                raise InputError(
-                    f"{name} has shape {array.shape}, but {self.n} jobs on {self.m} machines need {shape}"
-                )
+                raise InputError(f"{name} has shape {array.shape}, but {self.n} jobs on {self.m} machines need {shape}")
 
     def _check_values(self) -> None:
         problems = Problems()

@@ -86,10 +86,11 @@ class Evaluation:
     def rows(self) -> list[list[str | float]]:
         """`slots` as plain numbers, with times as text where the instance has a clock."""
         clock = self.instance.clock
-        return [
-            [*slot[:3], plain(slot.processing), *map(clock.text if clock else plain, slot[4:])]
-            for slot in self.slots()
-        ]
+
+        def shown(time: Any) -> str | float:
+            return clock.text(time) if clock else plain(time)
+
+        return [[*slot[:3], plain(slot.processing), *map(shown, slot[4:])] for slot in self.slots()]
 
     def to_frame(self) -> "pd.DataFrame":
         """The timetable as a DataFrame with one row a job."""

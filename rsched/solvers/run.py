@@ -90,21 +90,24 @@ def evaluate(
     return evaluation_of(instance, _certified(instance, Solution(schedule), settings), settings)
 
 
-def limit_for(
-    algorithm: Algorithm, objective: str, time_limit: float | None, iterations: int | None
-) -> float | None:
+def limit_for(algorithm: Algorithm, objective: str, time_limit: float | None, iterations: int | None) -> float | None:
     """The time limit that a run gets."""
     if time_limit is not None or iterations is not None:
         return time_limit
     return algorithm.time_limit or (CERTIFY_SECONDS if objective == "regret" else None)
 
 
+def needs_kernels(algorithm: Algorithm | None, objective: str) -> bool:
+    """Whether a run, or with no algorithm an evaluation, uses compiled code."""
+    return objective == "regret" or bool(algorithm and algorithm.compiled)
+
+
 def prepare(algorithm: Algorithm | None, objective: str) -> None:
     """Import and compile what a run needs, so that its clock counts neither."""
-    if objective == "regret" or (algorithm and algorithm.compiled):
+    if needs_kernels(algorithm, objective):
         from rsched.solvers.optimize.warmup import warm_up
 
-        warm_up(prove=algorithm is None or algorithm.name != "search")
+        warm_up()
 
 
 def _certified(instance: Instance, solution: Solution, settings: Settings) -> Solution:

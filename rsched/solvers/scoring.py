@@ -32,7 +32,10 @@ def result_of(instance: Instance, solution: Solution, settings: Settings, algori
 
 def _measure(instance: Instance, solution: Solution, settings: Settings) -> tuple[Evaluation, Fraction]:
     schedule, regret = solution.schedule, None
-    relaxed, longest = objectives.relaxed_regret(instance, schedule), objectives.worst_makespan(instance, schedule)
+    relaxed, longest = (
+        objectives.relaxed_regret(instance, schedule),
+        objectives.worst_makespan(instance, schedule),
+    )
     worst = longest if settings.objective == "makespan" else relaxed
     if settings.objective == "regret":
         least = Fraction(0)  # until optima are known, the regret is between zero and the relaxed regret

@@ -48,7 +48,7 @@ class Prices:
 
     def bound(self, known: int) -> int:
         """The least value from a `known` bound upwards that these prices do not rule out."""
-        return known + bisect_left(range(known, self.target + 1), 0, key=self.slack)
+        return known + bisect_left(range(known, self.target + 1), True, key=lambda value: self.slack(value) >= 0)
 
     def affordable(self) -> Mask:
         """The pairs whose extra cost alone does not use up the slack."""

@@ -77,7 +77,12 @@ class _Model:
     def _build(self) -> Any:
         problem, pairs = self._problem, len(self._jobs)
         highs, infinity = self._highspy.Highs(), self._highspy.kHighsInf
-        for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0)):
+        for option, value in (
+            ("output_flag", False),
+            ("threads", 1),
+            ("mip_rel_gap", 0.0),
+            ("mip_abs_gap", 0.0),
+        ):
             highs.setOptionValue(option, value)
 
         def add_row(lower: float, upper: float, columns: Any, values: Any) -> None:

@@ -24,7 +24,7 @@ _TOTAL_PRICE = 2**29  # any set's value fits 32 bits, which doubles the width of
 class Knapsacks(NamedTuple):
     """Each machine's free jobs in deadline order, with sizes and the room that its fixed jobs leave."""
 
-    count: Ints
+    length: Ints
     job: Ints
     size: Ints
     room: Ints
@@ -62,9 +62,9 @@ def load(times: Ints, deadlines: Ints, grain: int, allowed: Mask, sacks: Knapsac
                 sacks.job[i, count], sacks.size[i, count] = j, times[i, j] // grain
                 sacks.room[i, count] = sacks.room[i, j] // grain
                 count += 1
-            sacks.count[i] = count
+            sacks.length[i] = count
     for i in range(m):
-        if sacks.count[i]:
+        if sacks.length[i]:
             return OPEN
     return SOLVED
 
@@ -111,7 +111,7 @@ def ascend(
         for j in range(n):
             cover[j], taker[j] = 0, sacks.home[j]
         value = 0
-        for i in range(len(sacks.count)):
+        for i in range(len(sacks.length)):
             value += _pack(sacks, i, whole, table)
             _take(sacks, i, table, cover, taker, share[i])
         surplus = (value - total) / total
@@ -140,7 +140,7 @@ def _pack(sacks: Knapsacks, i: int, prices: Table, table: Table) -> int:
     """table[k, w]: the most valuable feasible set of the first k jobs with size at most w."""
     table[0, 0] = 0
     reach = 0
-    for k in range(sacks.count[i]):
+    for k in range(sacks.length[i]):
         before, after = table[k], table[k + 1]
         size, price = sacks.size[i, k], prices[sacks.job[i, k]]
         width = min(sacks.room[i, k], reach + size)
@@ -153,14 +153,14 @@ def _pack(sacks: Knapsacks, i: int, prices: Table, table: Table) -> int:
             after[w + shift] = max(before[w + shift], np.int32(before[w] + price))
         reach = width
         table[k + 1, -1] = reach
-    return table[sacks.count[i], reach]
+    return table[sacks.length[i], reach]
 
 
 @helper
 def _take(sacks: Knapsacks, i: int, table: Table, cover: Ints, taker: Ints, share: Floats) -> None:
     """Walk back through `table` to find the jobs of the best set."""
     w = table.shape[1]
-    for k in range(sacks.count[i] - 1, -1, -1):
+    for k in range(sacks.length[i] - 1, -1, -1):
         j = sacks.job[i, k]
         w = min(w, table[k + 1, -1])
         share[j] *= 0.95
@@ -182,8 +182,8 @@ def _reprice(prices: Floats, home: Ints, cover: Ints, mean_cover: float, step: f
     for j in range(len(prices)):
         if home[j] < 0:
             missed += cover[j] == 0
-            trend[j] += P0 * (mean_cover - cover[j] - trend[j])
-            change = step * trend[j] * (prices[j] + P1 * total / free)
+            trend[j] += 0.3 * (mean_cover - cover[j] - trend[j])
+            change = step * trend[j] * (prices[j] + 0.1 * total / free)
             prices[j] = max(prices[j] + change, 0.5 * prices[j], 1e-6 * total / free)
     return missed
 
@@ -221,7 +221,7 @@ def _measure_losses(
     """What forcing each job in, or out, costs. future[w] is the best of the later jobs after size w."""
     for w in range(len(future)):
         future[w] = 0
-    for k in range(sacks.count[i] - 1, -1, -1):
+    for k in range(sacks.length[i] - 1, -1, -1):
         j, before, shift = sacks.job[i, k], table[k], np.uint64(sacks.size[i, k])
         width, price = table[k + 1, -1], prices[j]
         best_with, best_without = np.int32(0), np.int32(0)
@@ -234,5 +234,3 @@ def _measure_losses(
         for w in range(fits):
             future[w] = max(future[w], spare[w])
         loss_with[j], loss_without[j] = value - best_with, value - best_without
-import os
-P0=float(os.environ.get('P0',.3));P1=float(os.environ.get('P1',.1))

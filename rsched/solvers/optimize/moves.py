@@ -277,7 +277,15 @@ def _elsewhere(land: Landscape, k: int, column: int, b: int) -> int:
 
 @helper
 def _list_swaps(
-    land: Landscape, state: _State, a: int, b: int, start: int, peak_a: int, peak_b: int, at_b: int, room: float
+    land: Landscape,
+    state: _State,
+    a: int,
+    b: int,
+    start: int,
+    peak_a: int,
+    peak_b: int,
+    at_b: int,
+    room: float,
 ) -> int:
     """Put in `partners` the jobs of b whose move to a might fit `room`. The loop has no branch to mispredict."""
     found, position, length, at_a = 0, start, state.length[b], state.peak_at[a]

@@ -51,7 +51,9 @@ def _cycle(
     calls = max(6, length // _MOVES_A_CALL)
     cool, mild, harsh = between(0.15, 0.5), between(0.25, 1.5), between(25, 100)
     climates = zip(
-        np.geomspace(cool, between(0.6, 1.0), calls) * temperature, np.geomspace(mild, harsh, calls), strict=True
+        np.geomspace(cool, between(0.6, 1.0), calls) * temperature,
+        np.geomspace(mild, harsh, calls),
+        strict=True,
     )
     # With finely divided times the next better value is too near to pull, so half of the cycles aim lower.
     gap = prices.slack(prices.target) / incumbent.problem.m

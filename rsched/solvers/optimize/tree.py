@@ -106,7 +106,7 @@ class _Tree:
         self._steps = self._node_steps
         if not self._load(node):
             return
-        work = int(self._sacks.count.sum()) * (self._table.shape[1] // 2 + 200) // _CELLS_A_MOVE + 10
+        work = int(self._sacks.length.sum()) * (self._table.shape[1] // 2 + 200) // _CELLS_A_MOVE + 10
         batch, least, prices = max(1, 50_000 // work), np.inf, node.prices.copy()
         for first in range(0, len(steps), batch):
             best, part = prices.copy(), steps[first : first + batch]
@@ -139,5 +139,8 @@ class _Tree:
         node.allowed[:, j] = False
         node.allowed[i, j] = True
         self.stack += [other, node]
+
+
 import os
-S0,S1,S2,S3,B0,_NODE_STEPS=eval(os.environ.get('TP','10,60,6,30,.05,30'))
+
+S0, S1, S2, S3, B0, _NODE_STEPS = eval(os.environ.get("TP", "10,60,6,30,.05,30"))

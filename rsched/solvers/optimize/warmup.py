@@ -30,7 +30,7 @@ class _CompileNote(event.Listener):  # type: ignore[misc]
 
 
 @functools.cache
-def warm_up(*, prove: bool) -> None:
+def warm_up() -> None:
     """Call each kernel once, with the types that a run gives it."""
     with event.install_listener("numba:compile", _CompileNote()):
         # Identical jobs that do not divide evenly: no LP bound can end the search before it starts.
@@ -38,10 +38,9 @@ def warm_up(*, prove: bool) -> None:
         problem = Problem.of(instance, instance.release_max)
         for _ in for_work(search(Incumbent(problem), np.random.default_rng(0)), 3000):
             pass
-        if prove:
-            m, n = problem.m, problem.n
-            sacks, allowed = knapsack.empty_knapsacks(m, n), np.ones((m, n), bool)
-            prices, table = np.ones(n), np.zeros((n + 1, 22), np.int32)
-            knapsack.load(problem.times.T.copy(), problem.deadlines(20), 1, allowed, sacks)
-            knapsack.ascend(sacks, prices, np.ones(1), table, np.zeros((m, n)), np.ones(n), np.zeros(n, np.int64))
-            knapsack.probe(sacks, prices, table, allowed)
+        m, n = problem.m, problem.n
+        sacks, allowed = knapsack.empty_knapsacks(m, n), np.ones((m, n), bool)
+        prices, table = np.ones(n), np.zeros((n + 1, 22), np.int32)
+        knapsack.load(problem.times.T.copy(), problem.deadlines(20), 1, allowed, sacks)
+        knapsack.ascend(sacks, prices, np.ones(1), table, np.zeros((m, n)), np.ones(n), np.zeros(n, np.int64))
+        knapsack.probe(sacks, prices, table, allowed)

@@ -1,0 +1,15 @@
+# Every algorithm on a few small cells, to check an installation.
+name: smoke
+seed: 2021
+grids:
+  - m: [5, 10]
+    n: [50, 100]
+    datasets: [DS1, DS2]
+    algorithms:
+      - pm
+      - pr
+      - pre
+      - pr-myopic
+      - pre-myopic
+      - {name: search, iterations: 200000}
+      - {name: exact, time_limit: 2}

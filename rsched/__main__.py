@@ -1,0 +1,5 @@
+"""`python -m rsched`."""
+
+from rsched.cli.main import run
+
+run()

@@ -1,0 +1,31 @@
+"""`rsched evaluate`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rsched.cli import options
+
+
+@click.command()
+@click.argument("instance")
+@click.argument("plan")
+@click.option("--time-limit", type=float, metavar="S", help="Seconds for certifying the true regret (default: 10).")
+@click.option("--out", type=options.PATH, metavar="PLAN", help="Write the timetable to a .csv, .xlsx or .json file.")
+@options.judging
+@options.reading
+@click.option("--plan-sheet", metavar="NAME", help="The plan's sheet in a workbook.")
+@click.pass_context
+def evaluate(context: click.Context, /, instance: str, plan: str, out: Path | None, **given: Any) -> None:
+    """Judge a plan of your own.
+
+    PLAN has the columns machine and job, in running order, or is what `solve --out` wrote.
+
+    \b
+    Example:
+      rsched evaluate jobs.csv plan.csv --objective regret
+    """
+    from rsched.cli.single import evaluate_file
+
+    context.exit(evaluate_file(instance, plan, out, **given))

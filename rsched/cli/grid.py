@@ -1,0 +1,46 @@
+"""`rsched solve CONFIG`."""
+
+import logging
+import shlex
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NoReturn
+
+import click
+from tqdm import tqdm
+
+from rsched.cli.status import FAILED, INTERRUPTED
+from rsched.errors import counted
+from rsched.experiment.config import read_config
+from rsched.experiment.runner import Tally, run_study
+
+log = logging.getLogger(__name__)
+
+
+def solve_grid(config: str, out: Path | None, jobs: int | None, cluster: str | None, force: bool) -> int:
+    """Run the config with a progress bar, and return the exit status."""
+    if jobs and cluster:
+        raise click.UsageError("--jobs is for this machine; a cluster's workers decide how many runs go at once")
+    study = read_config(config)
+    folder = out or Path("results", study.name)
+    bars: list[tqdm[NoReturn]] = []
+    try:
+        with ExitStack() as stack:
+
+            def show(tally: Tally) -> None:
+                if bars:
+                    bars[0].update()
+                elif tally.due:
+                    pause = 0.1 if sys.stderr.isatty() else 10  # keeps a log short
+                    bars.append(stack.enter_context(tqdm(total=tally.due, unit="run", mininterval=pause)))
+
+            tally = run_study(study, folder, jobs=jobs, cluster=cluster, force=force, progress=show)
+    except KeyboardInterrupt:
+        log.warning("Interrupted. The finished runs are kept in %s; run the command again to go on.", folder)
+        return INTERRUPTED
+    log.info(
+        "%s done, %d failed, %d already stored. See: rsched table summary --results %s",
+        counted(tally.ended - tally.failed, "run"), tally.failed, tally.reused, shlex.quote(str(folder)),
+    )  # fmt: skip
+    return FAILED if tally.failed else 0

@@ -1,0 +1,70 @@
+"""The `rsched` command: its subcommands, and how errors and notes reach the user."""
+
+import io
+import logging
+import sys
+from typing import Any
+
+import click
+
+from rsched.cli.evaluate import evaluate
+from rsched.cli.generate import generate
+from rsched.cli.plot import plot
+from rsched.cli.solve import solve
+from rsched.cli.status import BAD_INPUT, FAILED, INTERRUPTED
+from rsched.cli.table import table
+from rsched.errors import RschedError
+from rsched.version import __version__
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        clear = "\r\x1b[K" if sys.stderr.isatty() else ""  # a progress line may be in the way
+        click.echo(clear + record.getMessage(), err=True, color=True)
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        log, notes = logging.getLogger("rsched"), _Notes()
+        log.setLevel(logging.INFO)
+        log.addHandler(notes)
+        try:
+            return super().invoke(ctx)
+        except RschedError as error:
+            for line in str(error).splitlines():
+                log.error("Error: %s", line)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            log.error("Interrupted.")
+            ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            raise  # click ends quietly on this
+        except (OSError, MemoryError) as error:
+            log.error("Error: %s", str(error) or "out of memory")
+            ctx.exit(FAILED)
+        finally:
+            log.removeHandler(notes)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="rsched", message="%(prog)s %(version)s")
+def main() -> None:
+    """Schedule jobs with uncertain release dates on unrelated machines, for the least worst-case regret.
+
+    \b
+    Examples:
+      rsched solve jobs.xlsx --out plan.xlsx --gantt plan.png
+      rsched solve paper && rsched table --published
+    """
+
+
+for _command in (solve, evaluate, generate, table, plot):
+    main.add_command(_command)
+
+
+def run() -> None:
+    """The entry point. Output is UTF-8 whatever the locale, so that names come back unchanged."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    main(prog_name="rsched")

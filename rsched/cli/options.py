@@ -1,0 +1,56 @@
+"""Options that several commands share."""
+
+import csv
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def names(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[str]:
+    """The names in a repeatable option, each use of which is a comma-separated list with CSV's quoting."""
+    rows = csv.reader((value.replace("\n", " ").replace("\r", " ") for value in values), skipinitialspace=True)
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
+def _choice(*choices: str) -> click.Choice[str]:
+    return click.Choice(choices, case_sensitive=False)
+
+
+def _stack(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+judging = _stack(
+    click.option("--objective", type=_choice("relaxed", "regret", "makespan"), default="relaxed",
+                 help="The paper's relaxed regret (default), the true regret, or the worst-case makespan."),
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
+    click.option("--gantt", type=PATH, metavar="FIGURE", help="Draw the plan in a .png, .svg or .pdf file."),
+)  # fmt: skip
+
+reading = _stack(
+    click.option("--machines", multiple=True, callback=names, metavar="A,B", help="The columns that are machines."),
+    click.option("--ignore", multiple=True, callback=names, metavar="A,B", help="Columns to leave out."),
+    click.option("--unit", type=_choice("seconds", "minutes", "hours", "days"),
+                 help="Of processing times, if releases are clock times (default: minutes)."),
+    click.option("--decimal", type=_choice("point", "comma"), help="The decimal mark, if the file leaves it open."),
+    click.option("--date-order", type=_choice("dmy", "mdy"), help="Day or month first, if the file leaves it open."),
+    click.option("--encoding", metavar="NAME", help="Of a file that is not Unicode or Windows-1252."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+)  # fmt: skip
+
+reporting = _stack(
+    click.option("--results", "folder", type=PATH, metavar="DIR", help="Where the runs are (default: results/paper)."),
+    click.option("--published", is_flag=True, help="Show the paper's values beside ours."),
+    click.option("-a", "--algorithms", multiple=True, callback=names, metavar="A,B", help="Only these algorithms."),
+)  # fmt: skip

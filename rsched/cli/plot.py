@@ -1,0 +1,36 @@
+"""`rsched plot`."""
+
+from pathlib import Path
+
+import click
+
+from rsched.cli import options
+
+
+@click.command()
+@options.reporting
+@click.option("--format", "form", type=click.Choice(["png", "svg", "pdf"], case_sensitive=False), default="png")
+@click.option("--out", type=options.PATH, metavar="DIR", help="Default: the folder of the results.")
+def plot(folder: Path | None, published: bool, algorithms: list[str], form: str, out: Path | None) -> None:
+    """Draw a grid's regrets, times and performance profile.
+
+    \b
+    Example:
+      rsched plot --results results/study --published --format pdf
+    """
+    from rsched.cli.reports import open_results
+    from rsched.errors import InputError
+    from rsched.formats.writing import make_folder
+    from rsched.report.cells import status_notes
+    from rsched.report.figure import save
+    from rsched.report.plots import study_figures
+
+    results = open_results(folder, algorithms, needs_runs=True)
+    if results.done.empty:
+        raise InputError(f"{results.folder}: no run has a result yet; run `{results.command()}`")
+    for note in status_notes(results):
+        click.echo(note, err=True)
+    make_folder(out := out or results.folder)
+    for name, figure in study_figures(results, with_published=published):
+        save(figure, out / f"{name}.{form}")
+        click.echo(out / f"{name}.{form}")

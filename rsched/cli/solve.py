@@ -1,0 +1,67 @@
+"""`rsched solve`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from rsched.cli import options
+
+_GRID_OPTIONS = ("jobs", "cluster", "force")
+
+
+@click.command()
+@click.argument("target", metavar="[INSTANCE | CONFIG]", default="paper")
+@click.option("-a", "--algorithm", default="exact", metavar="NAME",
+              help="exact (default), search, pm, pr, pre, pr-myopic, pre-myopic, or a plugin's.")  # fmt: skip
+@click.option("--time-limit", type=float, metavar="S", help="Seconds (default: 10 for exact, 1 for search).")
+@click.option("--iterations", type=float, metavar="N", help="A budget of search moves, for a repeatable run.")
+@click.option("--seed", type=int, default=0, metavar="N", help="Of the search (default: 0).")
+@click.option("--start", metavar="PLAN", help="A plan to improve on.")
+@click.option(
+    "--plugin",
+    "plugins",
+    type=options.PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Python that adds algorithms.",
+)
+@click.option("--out", type=options.PATH, metavar="PATH",
+              help="The plan's .csv, .xlsx or .json file; for a config, the folder (default: results/<name>).")  # fmt: skip
+@options.judging
+@options.reading
+@click.option(
+    "-j", "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Config: processes (default: every core)."
+)
+@click.option("--cluster", metavar="ADDRESS", help="Config: the Dask scheduler to run on.")
+@click.option("--force", is_flag=True, help="Config: run again what is already stored.")
+@click.pass_context
+def solve(context: click.Context, /, target: str, out: Path | None, **given: Any) -> None:
+    """Plan the jobs in a file, or run a config's grid.
+
+    INSTANCE is a CSV, TSV, xlsx or JSON file, or - for standard input. CONFIG is a YAML file, or one of paper
+    (the default), smoke, beyond and study.
+
+    \b
+    Examples:
+      rsched solve jobs.csv --out plan.xlsx --gantt plan.png
+      rsched solve jobs.csv -a search --time-limit 5 --json
+      rsched solve configs/smoke.yaml --jobs 2
+    """
+    from rsched.experiment.shipped import names_config
+
+    is_grid = names_config(target)
+    for option in context.command.params:
+        is_set = context.get_parameter_source(option.name or "") is ParameterSource.COMMANDLINE
+        if is_set and option.name in given and (option.name in _GRID_OPTIONS) != is_grid:
+            kinds = "an instance, and not to a config" if is_grid else "a config, and not to an instance"
+            raise click.UsageError(f"{option.opts[-1]} applies to {kinds} such as {target}")
+    chosen = {name: value for name, value in given.items() if (name in _GRID_OPTIONS) == is_grid}
+    if is_grid:
+        from rsched.cli.grid import solve_grid
+
+        context.exit(solve_grid(target, out, **chosen))
+    from rsched.cli.single import solve_file
+
+    context.exit(solve_file(target, out, **chosen))

@@ -1,0 +1,208 @@
+"""Reading a YAML config into a `Study`. docs/studies.md lists the keys."""
+
+import glob
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rsched import limits
+from rsched.errors import InputError, Problems, quote
+from rsched.experiment.dataset_config import read_datasets
+from rsched.experiment.shipped import config_path
+from rsched.experiment.study import Grid, InstanceFile, Method, Study
+from rsched.experiment.yaml_tree import Node
+from rsched.formats.instance import parse_instance
+from rsched.formats.options import CHOICES, ReadOptions
+from rsched.formats.source import Source
+from rsched.model.objectives import OBJECTIVES
+from rsched.solvers.plugins import Plugin
+from rsched.solvers.registry import ALGORITHMS
+from rsched.solvers.run import limit_for
+
+T = TypeVar("T")
+
+DEFAULT_SEED = 2021
+_UNLIMITED_TIMEOUT = 3600.0  # for a run with no time limit
+_MOST_SEED = 2**62
+# These may stand at the top, in a grid or beside an algorithm's name; the innermost holds.
+_SETTINGS = ("objective", "time_limit", "iterations", "timeout")
+
+
+def read_config(target: str) -> Study:
+    """The study in a file, or in a shipped config such as 'paper'. Its plugins are run, and its files read."""
+    path = config_path(target)
+    source = Source.open(path, limits.MAX_CONFIG_BYTES)
+    text = source.text()
+    return _ConfigReader(Node.parse(source.name, text), path).study(target, text)
+
+
+def _each(read: Callable[[Node], T], nodes: Iterable[Node]) -> list[T]:
+    """Read every node, and report the faults of all of them together."""
+    problems, values = Problems(), []
+    for node in nodes:
+        try:
+            values.append(read(node))
+        except InputError as error:
+            problems.add(*error.problems)
+    problems.check()
+    return values
+
+
+class _ConfigReader:
+    def __init__(self, root: Node, path: Path) -> None:
+        self._path = path
+        self._top = top = root.fields(
+            ("name", "seed", "replications", "plugins", "datasets", "grids", *_SETTINGS), required=["grids"]
+        )
+        self._seed = top["seed"].integer(0, _MOST_SEED) if "seed" in top else DEFAULT_SEED
+        self._replications = top["replications"].integer(1, limits.MAX_RUNS) if "replications" in top else 1
+        self._datasets = read_datasets(top.get("datasets"))
+        self._plugins: dict[str, Plugin] = {}
+        self._files: dict[Path, tuple[ReadOptions, InstanceFile]] = {}
+        self._labels: dict[tuple[str, str], tuple[str, str, int]] = {}
+        self._runs = 0
+        _each(self._load_plugin, top["plugins"].items() if "plugins" in top else ())
+
+    def study(self, origin: str, text: str) -> Study:
+        name = self._top["name"].text() if "name" in self._top else self._path.stem
+        if "name" in self._top and (re.search(r"[/\\]", name) or name.startswith(".")):
+            raise self._top["name"].refusal(f"{quote(name)} cannot name a folder under results/; use --out")
+        grids = _with_distinct_labels(_each(self._grid, self._top["grids"].items()))
+        return Study(name, origin, text, self._seed, self._replications, grids)
+
+    def _load_plugin(self, node: Node) -> None:
+        try:
+            plugin = Plugin.read(self._path.parent / node.text())
+            self._plugins |= dict.fromkeys(plugin.load(), plugin)
+        except InputError as error:
+            raise error.at(node.place) from None
+
+    def _grid(self, node: Node) -> Grid:
+        generated = ("m", "n", "datasets")
+        fields = node.fields((*generated, "instances", "read", "algorithms", *_SETTINGS), required=["algorithms"])
+        inherited = {key: value for key, value in (self._top | fields).items() if key in _SETTINGS}
+        methods = tuple(_each(lambda item: self._method(item, inherited), fields["algorithms"].items()))
+        if "instances" in fields:
+            if any(key in fields for key in generated):
+                raise node.refusal("a grid has either instances, or m, n and datasets, but not both")
+            options = _read_options(fields.get("read"))
+            found = _each(lambda item: self._instance_files(item, options), fields["instances"].items())
+            grid = Grid(methods, files=tuple(dict.fromkeys(file for files in found for file in files)))
+        else:
+            node.fields((*generated, "algorithms", *_SETTINGS), required=generated)
+            names = _each(lambda item: item.choice("dataset", self._datasets), fields["datasets"].items())
+            datasets = tuple(self._datasets[name] for name in dict.fromkeys(names))
+            m = _sizes(fields["m"], "machines", *min((d.machines, d.name) for d in datasets))
+            n = _sizes(fields["n"], "jobs", *min((d.jobs, d.name) for d in datasets))
+            grid = Grid(methods, datasets=datasets, m=m, n=n)
+        self._runs += grid.size * self._replications
+        if self._runs > limits.MAX_RUNS:
+            raise node.refusal(f"the config asks for more runs than the limit of {limits.MAX_RUNS:,}")
+        return grid
+
+    def _method(self, node: Node, inherited: dict[str, Node]) -> Method:
+        own = node.fields(("name", "label", "seed", *_SETTINGS), ["name"]) if node.is_mapping else {"name": node}
+        fields = inherited | own
+        algorithm = ALGORITHMS[fields["name"].choice("algorithm", ALGORITHMS)]
+        objective = fields["objective"].choice("objective", OBJECTIVES) if "objective" in fields else "relaxed"
+        limit, timeout = (
+            fields[key].number(0.001, limits.MAX_SECONDS) if key in fields else None
+            for key in ("time_limit", "timeout")
+        )
+        iterations = fields["iterations"].integer(1, 10**18) if "iterations" in fields else None
+        if not algorithm.uses_settings and objective != "regret":
+            limit = iterations = None  # a fixed rule runs to its end
+        limit = limit_for(algorithm, objective, limit, iterations)
+        if timeout is None:
+            timeout = 1.5 * limit + 5 if limit and algorithm.uses_settings else (limit or 0) + _UNLIMITED_TIMEOUT
+        seed = own["seed"].integer(0, _MOST_SEED) if "seed" in own else self._seed
+        label = own["label"].text() if "label" in own else algorithm.name
+        plugin = self._plugins.get(algorithm.name)
+        method = Method(algorithm.name, label, objective, limit, iterations, seed, timeout, plugin)
+        identity = algorithm.name, method.settings, seed
+        if label != algorithm.name and self._labels.setdefault((label, objective), identity) != identity:
+            raise own["label"].refusal(f"the label {quote(label)} is already used with other settings")
+        if label != algorithm.name and label in ALGORITHMS:
+            raise own["label"].refusal(f"the label {quote(label)} is the name of another algorithm")
+        return method
+
+    def _instance_files(self, node: Node, options: ReadOptions) -> list[InstanceFile]:
+        folder, pattern = self._path.parent, node.text()
+        names = [pattern]
+        if re.search(r"[*?\[]", pattern) and not os.path.exists(folder / pattern):  # noqa: PTH110 (it never raises)
+            matches = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 (patterns may be absolute)
+            names = sorted(name for name in matches if (folder / name).is_file())
+            if not names:
+                raise node.refusal(f"no file matches {quote(pattern)} in {folder.resolve()}")
+
+        def read(name: str) -> InstanceFile:
+            path = Path(os.path.realpath(folder / name))
+            if path not in self._files:
+                instance = parse_instance(Source.open(folder / name), options)
+                self._files[path] = options, InstanceFile(os.path.normpath(name), instance)
+            if self._files[path][0] != options:
+                raise InputError(f"{name} is read with other options by an earlier grid")
+            return self._files[path][1]
+
+        try:
+            return [read(name) for name in names]
+        except InputError as error:
+            raise error.at(node.place) from None
+
+
+def _sizes(node: Node, what: str, most: int, dataset: str) -> tuple[int, ...]:
+    """A number, a range, or a list of either."""
+
+    def size(item: Node) -> int:
+        value = item.integer(1, 10**18)
+        if value > most:
+            raise item.refusal(f"{value} is above the {most} {what} of the master instance of {dataset}")
+        return value
+
+    def sizes(item: Node) -> range:
+        if not item.is_mapping:
+            return range(size(item), size(item) + 1)
+        ends = item.fields(("from", "to", "step"), required=("from", "to"))
+        first, last = size(ends["from"]), size(ends["to"])
+        if first > last:
+            raise item.refusal(f"the range is empty: from {first} is above to {last}")
+        return range(first, last + 1, ends["step"].integer(1, 10**18) if "step" in ends else 1)
+
+    return tuple(sorted(set[int]().union(*_each(sizes, node.items()))))
+
+
+def _read_options(node: Node | None) -> ReadOptions:
+    if node is None:
+        return ReadOptions()
+    options: dict[str, Any] = {}
+    for key, value in node.fields(ReadOptions.__dataclass_fields__).items():
+        if key in ("machines", "ignore"):
+            options[key] = [item.text() for item in value.items()]
+        else:
+            options[key] = value.choice(key, CHOICES[key]) if key in CHOICES else value.text()
+    try:
+        return ReadOptions(**options)
+    except InputError as error:
+        raise error.at(node.place) from None
+
+
+def _with_distinct_labels(grids: list[Grid]) -> tuple[Grid, ...]:
+    """Where one algorithm comes with different settings, add those that differ to its label."""
+    namesakes = defaultdict(list)
+    for method in {method for grid in grids for method in grid.methods}:
+        namesakes[method.label, method.objective].append(method)
+
+    def relabelled(method: Method) -> Method:
+        differences = [
+            f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
+            for key in ("time_limit", "iterations", "seed")
+            if (value := getattr(method, key)) is not None
+            and any(getattr(other, key) != value for other in namesakes[method.label, method.objective])
+        ]
+        return replace(method, label=f"{method.label} ({', '.join(differences)})") if differences else method
+
+    return tuple(replace(grid, methods=tuple(map(relabelled, grid.methods))) for grid in grids)

@@ -1,0 +1,109 @@
+"""Running a study: work out what is missing, do it, and store each run as it ends."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from rsched.errors import InputError
+from rsched.experiment.cluster import connect, run_on_cluster
+from rsched.experiment.datasets import Generated
+from rsched.experiment.environment import usable_cores
+from rsched.experiment.pool import run_locally
+from rsched.experiment.store import Cell, Store, writing
+from rsched.experiment.study import Run, Study
+from rsched.experiment.worker import Task
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Tally:
+    """How far a study has come: runs reused from the store, due now, and of those, ended and failed."""
+
+    reused: int
+    due: int
+    ended: int = 0
+    failed: int = 0
+
+
+def run_study(
+    study: Study,
+    folder: Path,
+    *,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    force: bool = False,
+    progress: Callable[[Tally], None] = lambda _: None,
+) -> Tally:
+    """Do the runs that the folder lacks, or with `force` all, on `jobs` processes or a Dask cluster."""
+    with ExitStack() as stack:
+        client = stack.enter_context(closing(connect(cluster))) if cluster else None
+        store = stack.enter_context(writing(folder))
+        runs = _plan(study, store)
+        finished = set() if force else store.finished()
+        due = {key: run for key, run in runs.items() if key not in finished}
+        tally = Tally(len(runs) - len(due), len(due))
+        progress(tally)
+        if client:
+            outcomes = run_on_cluster(_tasks(due), client)
+        else:
+            outcomes = run_locally(_tasks(due), min(jobs or usable_cores(), len(due)))
+        for task, outcome in stack.enter_context(closing(outcomes)):
+            store.add(task, outcome)
+            tally.ended += 1
+            if outcome.error:
+                tally.failed += 1
+                run = due[task.key]
+                log.warning(
+                    "Failed: %s on %s, m = %d, n = %d, replication %d: %s",
+                    run.method.label, *run.cell, run.replication, outcome.error,
+                )  # fmt: skip
+            progress(tally)
+    return tally
+
+
+def _plan(study: Study, store: Store) -> dict[str, Run]:
+    """Record the study's cells, and return its runs by key. Any instance that cannot be built is refused here."""
+    known, new = store.digests(), dict[str, str]()
+    runs: dict[str, Run] = {}
+    cells = []
+    for run in study.runs():
+        source, method = run.source, run.method
+        if isinstance(source, Generated):
+            recipe = source.recipe
+            if recipe not in known:
+                try:
+                    known[recipe] = new[recipe] = source.build().digest
+                except InputError as error:
+                    raise error.at(study.origin) from None
+            key = run.key(known[recipe])
+        else:
+            key = run.key(source.instance.digest)
+        runs.setdefault(key, run)
+        (dataset, m, n), generated = run.cell, isinstance(source, Generated)
+        cells.append(
+            Cell(
+                dataset,
+                generated,
+                m,
+                n,
+                run.replication,
+                method.algorithm,
+                method.label,
+                method.objective,
+                key,
+            )
+        )
+    store.set_study(study.name, study.origin, study.text, cells, new)
+    return runs
+
+
+def _tasks(due: dict[str, Run]) -> Iterator[Task]:
+    """Instances are built as they are needed. Large ones go first, so that no worker is left with one at the end."""
+    source = None
+    for key, run in sorted(due.items(), key=lambda item: (item[1].replication, item[1].cell[0], -item[1].cell[2])):
+        if run.source is not source:
+            source, instance = run.source, run.source.build()
+        yield Task(key, instance, run.method, run.seed)

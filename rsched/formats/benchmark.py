@@ -1,0 +1,60 @@
+"""The layouts of public R||Cmax benchmarks, which are numbers and white space only.
+
+- Fanjul-Peyro and Ruiz, condensed: `n`, `m`, then each job's m times.
+- Fanjul-Peyro and Ruiz, original: `n m 1`, `m`, then for each job m pairs `machine time`, counted from 0.
+- Braun et al.: `n m 0`, then each job's m times.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from rsched.errors import InputError, quote
+from rsched.formats.columns import Columns
+from rsched.formats.sheet import Row, Sheet
+from rsched.model.instance import check_size, numbered
+
+_START = re.compile(r"\s*(\d{1,9})\s+(\d{1,9})(?:[ \t]+([01])(?=[ \t]*\n))?\s", re.ASCII)
+
+
+def is_benchmark(text: str) -> bool:
+    """Whether the text opens with the numbers of jobs and machines."""
+    return bool(_START.match(text)) and not re.search(r"[,;]|[^\W\d_]{4}", text[:200])
+
+
+def benchmark_sheet(name: str, text: str) -> tuple[Sheet, Columns]:
+    """The file as a table in which every job is released at 0."""
+    start = _START.match(text)
+    assert start
+    n, m = int(start[1]), int(start[2])
+    try:
+        check_size(n, m)
+    except InputError as error:
+        raise error.at(f"{name}, line 1") from None
+    if (setups := text.find("SSD")) >= 0:
+        line = text.count("\n", 0, setups) + 1
+        raise InputError(f"{name}, line {line}: 'SSD' starts setup times, which are a different problem")
+    words = (word[0] for word in re.compile(r"\S+").finditer(text, start.end()))
+    has_pairs = start[3] == "1"
+    if has_pairs and (repeated := next(words, "")) != str(m):
+        raise InputError(f"{name}, line 2: expected the number of machines, {m}, but found {quote(repeated)}")
+
+    def rows() -> Iterator[Row]:
+        for job in range(1, n + 1):
+            cells = list(islice(words, m * (1 + has_pairs)))
+            if len(cells) < m * (1 + has_pairs):
+                raise InputError(f"{name}, job {job}: the file ends here, but promises {n} jobs on {m} machines")
+            yield job, ["0", *(_by_machine(f"{name}, job {job}", cells) if has_pairs else cells)]
+        if (extra := next(words, None)) is not None:
+            raise InputError(f"{name}: {quote(extra)} follows the last of {n} jobs on {m} machines")
+
+    machines = numbered("M", m)
+    columns = Columns(None, 0, 0, {machine: k for k, machine in enumerate(machines, 1)}, None)
+    return Sheet(name, (0, ["release", *machines]), rows(), row_word="job"), columns
+
+
+def _by_machine(where: str, pairs: list[str]) -> list[str]:
+    times, machines = dict(zip(pairs[::2], pairs[1::2], strict=True)), list(map(str, range(len(pairs) // 2)))
+    if missing := [machine for machine in machines if machine not in times]:
+        raise InputError(f"{where}: there is no time for machine {missing[0]}")
+    return [times[machine] for machine in machines]

@@ -1,0 +1,91 @@
+"""Release dates given as clock times, or as dates with or without a time."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+
+from rsched.formats.sheet import Cell
+
+Moment = timedelta | datetime  # since midnight, or with its date
+
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?:\s*([ap])\.?m\.?)?(?: \+(\d{1,4})d)?", re.I)
+_HOUR = re.compile(r"(\d{1,2})(\s*[ap]\.?m\.?)", re.I)
+_LOCAL_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d{2})(?:,?\s+(.+))?")
+_YEAR_FIRST = re.compile(r"(\d{4})([./-])(\d{1,2})\2(\d{1,2})(?:(?:T|\s+)(.+))?")
+
+
+def looks_like_time(cell: Cell) -> bool:
+    """Whether the cell is meant as a time or a date, valid or not."""
+    if isinstance(cell, str):
+        return any(pattern.fullmatch(cell) for pattern in (_CLOCK, _HOUR, _LOCAL_DATE, _YEAR_FIRST))
+    return isinstance(cell, date | time | timedelta)
+
+
+class TimeReader:
+    """Reads the times of one file. Day or month comes first as given, or as some date in the file demands."""
+
+    def __init__(self, cells: Iterable[Cell], order: str | None) -> None:
+        self._order = order or next(filter(None, map(_telling_order, cells)), None)
+
+    def read(self, cell: Cell) -> Moment:
+        """The cell as a moment. A ValueError gives the cause of a refusal."""
+        if isinstance(cell, datetime):
+            if cell.year == 1900 and cell.month == 1:  # how a spreadsheet keeps a time past 24:00
+                return cell - datetime(1899, 12, 31)
+            return datetime.combine(cell.date(), cell.timetz())
+        if isinstance(cell, date):
+            return datetime.combine(cell, time())
+        if isinstance(cell, time):
+            return datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
+        if isinstance(cell, timedelta):
+            if cell < timedelta():
+                raise ValueError("is negative")
+            return cell
+        if not looks_like_time(cell):
+            raise ValueError("is not a time such as 08:30 or 2026-03-02 08:30, as other releases are")
+        if match := _YEAR_FIRST.fullmatch(cell):
+            return _on_day(int(match[1]), int(match[3]), int(match[4]), match[5])
+        if match := _LOCAL_DATE.fullmatch(cell):
+            first, second = int(match[1]), int(match[3])
+            if self._order is None and first != second:
+                raise ValueError("is ambiguous: say what comes first with --date-order dmy or --date-order mdy")
+            day, month = (first, second) if self._order == "dmy" else (second, first)
+            return _on_day(int(match[4]) + (2000 if len(match[4]) == 2 else 0), month, day, match[5])
+        return _since_midnight(cell)
+
+
+def kind_of(moment: Moment) -> str:
+    """Moments can be compared only with others of their kind."""
+    if isinstance(moment, timedelta):
+        return "a time without a date"
+    return "a date with a time zone" if moment.tzinfo else "a date without a time zone"
+
+
+def _telling_order(cell: Cell) -> str | None:
+    match = _LOCAL_DATE.fullmatch(cell) if isinstance(cell, str) else None
+    if match is None or max(int(match[1]), int(match[3])) <= 12:
+        return None
+    return "dmy" if int(match[1]) > 12 else "mdy"
+
+
+def _on_day(year: int, month: int, day: int, clock: str | None) -> datetime:
+    try:
+        midnight = datetime(year, month, day)
+        if clock is None:
+            return midnight
+        if _CLOCK.fullmatch(clock) or _HOUR.fullmatch(clock):
+            return midnight + _since_midnight(clock)
+        return datetime.combine(midnight, time.fromisoformat(re.sub(r"\s*UTC$", "Z", clock).replace(" ", "")))
+    except (ValueError, OverflowError):
+        raise ValueError("is not a valid date and time") from None
+
+
+def _since_midnight(text: str) -> timedelta:
+    if hour := _HOUR.fullmatch(text):
+        text = f"{hour[1]}:00{hour[2]}"
+    match = _CLOCK.fullmatch(text)
+    if match is None or (match[4] and not 1 <= int(match[1]) <= 12):
+        raise ValueError("is not a valid time")
+    hours = int(match[1]) % 12 + 12 * (match[4].lower() == "p") if match[4] else int(match[1])
+    seconds = float((match[3] or "0").replace(",", "."))
+    return timedelta(days=int(match[5] or 0), hours=hours, minutes=int(match[2]), seconds=seconds)

@@ -1,0 +1,79 @@
+"""Runs gathered over their replications, as tables and plots show them."""
+
+import math
+from collections.abc import Sequence
+from importlib import resources
+from typing import Any
+
+import pandas as pd
+
+from rsched.errors import counted
+from rsched.experiment.results import Results
+from rsched.report.statistics import half_width
+from rsched.report.table import fixed
+
+CELL = ["dataset", "m", "n"]
+OBJECTIVE_TITLES = {
+    "relaxed": "relaxed worst-case regret",
+    "regret": "true worst-case regret",
+    "makespan": "worst-case makespan",
+}
+
+
+def published() -> pd.DataFrame:
+    """The values of Tables 1–6 in Ławrynowicz and Józefczyk, arXiv:2107.09745. Times are in seconds."""
+    with resources.files("rsched.report").joinpath("published.csv").open() as file:
+        return pd.read_csv(file)
+
+
+def paper_runs(results: Results) -> pd.DataFrame:
+    """The runs that are comparable with the paper's: on DS1 and DS2, and judged by the relaxed regret."""
+    runs = results.runs
+    runs = runs[runs["generated"] & runs["dataset"].isin(["DS1", "DS2"]) & (runs["objective"] == "relaxed")]
+    return runs.drop_duplicates([*CELL, "replication", "algorithm"])
+
+
+def gather(runs: pd.DataFrame, keys: Sequence[str], measure: str) -> pd.DataFrame:
+    """For each group: the mean `value`, half its 95% interval `ci95`, and counts of `runs`, `failed`, `missing`."""
+    marked = runs.assign(failed=runs["status"] == "failed", missing=runs["status"] == "missing")
+    cells = marked.groupby(list(keys), sort=False, as_index=False).agg(
+        value=(measure, "mean"),
+        ci95=(measure, "std"),
+        runs=(measure, "count"),
+        failed=("failed", "sum"),
+        missing=("missing", "sum"),
+    )
+    return cells.assign(ci95=half_width(cells["ci95"], cells["runs"]))
+
+
+def with_interval(mean: float, half: float, decimals: int = 1) -> str:
+    """'12.3', or '12.3 ± 1.4' where there is an interval."""
+    return fixed(mean, decimals) + ("" if math.isnan(half) else f" ± {fixed(half, decimals)}")
+
+
+def cell_text(cell: Any, factor: float = 1) -> str:
+    """A row of `gather` as a table shows it."""
+    if not cell.runs:
+        return "failed" if cell.failed else "missing"
+    gaps = [f"{count} {word}" for count, word in ((cell.failed, "failed"), (cell.missing, "missing")) if count]
+    return with_interval(cell.value * factor, cell.ci95 * factor) + (f" ({', '.join(gaps)})" if gaps else "")
+
+
+def interval_notes(cells: pd.DataFrame) -> list[str]:
+    """What '±' means, if it appears."""
+    most = int(cells["runs"].max()) if len(cells) else 0
+    return [f"Means over {most} replications, ± half their 95% confidence interval."] if most > 1 else []
+
+
+def gap_notes(results: Results, failed: int, missing: int) -> list[str]:
+    """The command that fills the gaps, if there are any."""
+    gaps = [
+        f"{counted(int(count), 'run')} {word}" for count, word in ((failed, "failed"), (missing, "missing")) if count
+    ]
+    return [f"{' and '.join(gaps)}. Fill the gaps with `{results.command()}`."] if gaps else []
+
+
+def status_notes(results: Results) -> list[str]:
+    """`gap_notes` for the whole study."""
+    statuses = results.runs["status"]
+    return gap_notes(results, (statuses == "failed").sum(), (statuses == "missing").sum())

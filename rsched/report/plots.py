@@ -1,0 +1,179 @@
+"""`rsched plot`: the figures of a study."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from rsched.experiment.results import Results
+from rsched.report import figure as colours
+from rsched.report.cells import CELL, OBJECTIVE_TITLES, gather, published
+from rsched.report.comparison import Comparison, comparisons
+from rsched.report.figure import literal, shorten
+
+_COLOURS = (
+    colours.BLUE,
+    colours.ORANGE,
+    colours.GREEN,
+    colours.PURPLE,
+    colours.VERMILION,
+    colours.SKY,
+    "black",
+)
+_MARKERS = "os^Dv<>P"
+_DASHES = ("-", "--", "-.", ":")
+_MOST_PANELS = 3  # in a row, for the values of the other size that have the most points
+_MOST_DATASETS = 8
+_MOST_FILES = 60
+_AXES = {"n": "jobs n", "m": "machines m"}
+
+Styles = dict[str, dict[str, Any]]
+
+
+def study_figures(results: Results, *, with_published: bool = False) -> Iterator[tuple[str, Figure]]:
+    """Each figure that the results allow, with a name for its file."""
+    done = results.done
+    looks = zip(done["label"].unique(), cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
+    styles = {label: {"color": c, "marker": marker, "linestyle": dash} for label, c, marker, dash in looks}
+    compared = comparisons(results)
+    for objective, runs in done.groupby("objective", sort=False):
+        stem = {"relaxed": "regret", "regret": "true-regret"}.get(objective, objective)
+        suffix, title = "" if objective == "relaxed" else f"-{stem}", OBJECTIVE_TITLES[objective]
+        theirs = published() if with_published and objective == "relaxed" else None
+        values, times = (_cells(runs, measure) for measure in ("value", "seconds"))
+        for size in ("n", "m"):
+            yield f"{stem}-by-{size}", _by_size(values, size, title, styles, _only(theirs, "relaxed_regret"))
+        if not runs["generated"].all():
+            yield f"{stem}-by-file", _by_file(runs[~runs["generated"]], title, styles)
+        yield (
+            f"time{suffix}",
+            _by_size(times, "n", "running time (s)", styles, _only(theirs, "seconds"), log=True),
+        )
+        if own := [comparison for comparison in compared if comparison.objective == objective]:
+            yield f"profile{suffix}", _profile(own[0], styles)
+
+
+def _cells(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Means by size. Files make one family, in which each file counts once."""
+    files = gather(runs[~runs["generated"]], [*CELL, "label", "algorithm"], measure)
+    files = files.assign(dataset="files", status="", **{measure: files["value"]})
+    both = [part for part in (runs[runs["generated"]], files) if len(part)]
+    return gather(pd.concat(both), [*CELL, "label", "algorithm"], measure)
+
+
+def _only(theirs: pd.DataFrame | None, measure: str) -> pd.DataFrame | None:
+    return None if theirs is None else theirs[theirs["measure"] == measure].drop_duplicates([*CELL, "algorithm"])
+
+
+def _by_size(
+    cells: pd.DataFrame,
+    size: str,
+    title: str,
+    styles: Styles,
+    theirs: pd.DataFrame | None,
+    *,
+    log: bool = False,
+) -> Figure:
+    other, panels = "m" if size == "n" else "n", {}
+    for dataset, part in list(cells.groupby("dataset", sort=False))[:_MOST_DATASETS]:
+        points = part.groupby(other)[size].nunique()
+        fullest = points.index[points * 2 > points.max()]
+        panels[dataset] = fullest[np.unique(np.linspace(0, len(fullest) - 1, _MOST_PANELS).round().astype(int))]
+    columns = max(map(len, panels.values()))
+    figure = Figure(figsize=(max(4.6, 2.7 * columns), 2.3 * len(panels) + 0.8), layout="constrained")
+    grid = figure.subplots(len(panels), columns, squeeze=False, sharey=log)
+    has_published = False
+    for row, (dataset, fixed) in zip(grid, panels.items(), strict=True):
+        for ax in row[len(fixed) :]:
+            ax.set_visible(False)
+        for ax, value in zip(row, fixed, strict=False):
+            for label, line in cells[(cells["dataset"] == dataset) & (cells[other] == value)].groupby("label"):
+                has_published |= _draw_line(ax, line.sort_values(size), size, styles[label], theirs)
+            _tidy(ax, _AXES[size], title if ax is row[0] else "")
+            ax.set_title(f"{shorten(dataset, 24)}, {other} = {value}", fontsize=9, **literal())
+            ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+            if log:
+                ax.set_yscale("log")
+    extra = [("published", {"color": "grey", "marker": "o", "markerfacecolor": "none", "linestyle": ""})]
+    _legend(figure, [(label, styles[label]) for label in cells["label"].unique()] + extra * has_published)
+    return figure
+
+
+def _draw_line(ax: Axes, line: pd.DataFrame, size: str, style: dict[str, Any], theirs: pd.DataFrame | None) -> bool:
+    """One algorithm's means with their 95% band. Returns whether published points were drawn too."""
+    ax.plot(line[size], line["value"], markersize=3, linewidth=1.1, **style)
+    low, high = (line["value"] - line["ci95"]).clip(lower=line["value"] / 100), line["value"] + line["ci95"]
+    if len(line) > 1:
+        ax.fill_between(line[size], low, high, color=style["color"], alpha=0.2, linewidth=0)
+    else:
+        ax.vlines(line[size], low, high, color=style["color"], alpha=0.3, linewidth=4)
+    if theirs is None:
+        return False
+    points = theirs.merge(line[[*CELL, "algorithm"]].astype({"dataset": str, "algorithm": str}))
+    hollow: dict[str, Any] = style | {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.7}
+    ax.plot(points[size], points["value"], markersize=4.5, **hollow)
+    return not points.empty
+
+
+def _by_file(runs: pd.DataFrame, title: str, styles: Styles) -> Figure:
+    names = list(runs["dataset"].unique())
+    cells, shown = gather(runs, ["dataset", "label"], "value"), names[:_MOST_FILES]
+    figure = Figure(figsize=(6.5, 0.3 * len(shown) + 1.5), layout="constrained")
+    ax, labels = figure.subplots(), list(cells["label"].unique())
+    for k, label in enumerate(labels):
+        own = cells[cells["label"] == label].set_index("dataset").reindex(shown)
+        y = np.arange(len(shown)) + 0.6 * (k + 0.5) / len(labels) - 0.3
+        ax.errorbar(own["value"], y, xerr=own["ci95"].fillna(0), markersize=4, **_without(styles[label], "linestyle"))
+    _tidy(ax, title + (f" (the first {len(shown)} of {len(names)} files)" if names != shown else ""), "")
+    ax.set_yticks(range(len(shown)), [shorten(name, 36) for name in shown], **literal())
+    ax.set_ylim(len(shown) - 0.5, -0.5)
+    _legend(figure, [(label, _without(styles[label], "linestyle")) for label in labels])
+    return figure
+
+
+def _profile(comparison: Comparison, styles: Styles) -> Figure:
+    """A performance profile. A regret can be zero, so its distance from the best is a difference, not a ratio."""
+    values = comparison.values
+    best, is_ratio = values.min(axis=1), comparison.objective == "makespan"
+    excess = 100 * (values.div(best, axis=0) - 1) if is_ratio else values.sub(best, axis=0)
+    figure = Figure(figsize=(4.8, 3.4), layout="constrained")
+    ax, end = figure.subplots(), 1.05 * float(excess.max().max()) or 1.0
+    for label in excess:
+        points, counts = np.unique(excess[label], return_counts=True)
+        shares = 100 * np.append(0, counts.cumsum()) / len(excess)
+        x, y = np.concatenate([[0], points, [end]]), np.append(shares, 100)
+        ax.step(x, y, where="post", linewidth=1.3, **_without(styles[label], "marker"))
+    ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(end / 10)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set(xlim=(0, end), ylim=(0, 102))
+    distance = f"{OBJECTIVE_TITLES[comparison.objective]} above the best{' (%)' if is_ratio else ''}"
+    _tidy(ax, distance, f"% of {len(excess):,} instances within that")
+    _legend(figure, [(label, _without(styles[label], "marker")) for label in excess])
+    return figure
+
+
+def _without(style: dict[str, Any], part: str) -> dict[str, Any]:
+    return style | {part: ""}
+
+
+def _tidy(ax: Axes, x_label: str, y_label: str) -> None:
+    ax.set_xlabel(x_label, fontsize=9)
+    ax.set_ylabel(y_label, fontsize=9)
+    ax.tick_params(labelsize=8)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#E8E8E8", linewidth=0.6)
+
+
+def _legend(figure: Figure, entries: list[tuple[str, dict[str, Any]]]) -> None:
+    labels = [shorten(label, 40) for label, _ in entries]
+    handles = [Line2D([], [], markersize=4, **style) for _, style in entries]
+    columns = max(1, int(figure.get_figwidth() / (0.6 + 0.065 * max(map(len, labels)))))
+    legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=8)
+    for text in legend.get_texts():
+        text.set(**literal())
