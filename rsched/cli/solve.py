@@ -28,7 +28,7 @@ _GRID_OPTIONS = ("jobs", "cluster", "force")
     help="Python that adds algorithms.",
 )
 @click.option("--out", type=options.PATH, metavar="PATH",
-              help="The plan's .csv, .xlsx or .json file; for a config, the folder (default: results/<name>).")  # fmt: skip
+              help="The plan's .csv, .xlsx or .json file, or a config's folder (default: results/<name>).")  # fmt: skip
 @options.judging
 @options.reading
 @click.option(

@@ -49,11 +49,6 @@ class Generated:
         return f"{_describe(self.dataset)} {self.seed} {self.replication} {self.m} {self.n}"
 
     @property
-    def is_master(self) -> bool:
-        """Whether nothing is thinned out."""
-        return (self.m, self.n) == (self.dataset.machines, self.dataset.jobs)
-
-    @property
     def file_name(self) -> str:
         """What `rsched generate` calls it."""
         suffix = f"-r{self.replication}" if self.replication > 1 else ""

@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from rsched.errors import InputError, counted
+from rsched.errors import counted
 from rsched.experiment.study import Study
 from rsched.formats.instance import instance_csv
 from rsched.formats.writing import make_folder, write_file
@@ -14,12 +14,7 @@ log = logging.getLogger(__name__)
 def write_instances(study: Study, folder: Path) -> int:
     """Write the masters and every cell that the folder lacks, and return how many the study has."""
     sources, replaced = study.generated(), 0
-    try:
-        for source in sources:  # a refusal comes before the first file
-            if source.is_master:
-                source.build()
-    except InputError as error:
-        raise error.at(study.origin) from None
+    study.check(study.replications)
     make_folder(folder)
     for source in sources:
         path, content = folder / source.file_name, instance_csv(source.build()).encode()

@@ -6,7 +6,6 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from rsched.errors import InputError
 from rsched.experiment.cluster import connect, run_on_cluster
 from rsched.experiment.datasets import Generated
 from rsched.experiment.environment import usable_cores
@@ -38,6 +37,7 @@ def run_study(
     progress: Callable[[Tally], None] = lambda _: None,
 ) -> Tally:
     """Do the runs that the folder lacks, or with `force` all, on `jobs` processes or a Dask cluster."""
+    study.check(replications=1)  # before there is a folder; `_plan` meets any fault of a later replication
     with ExitStack() as stack:
         client = stack.enter_context(closing(connect(cluster))) if cluster else None
         store = stack.enter_context(writing(folder))
@@ -74,10 +74,7 @@ def _plan(study: Study, store: Store) -> dict[str, Run]:
         if isinstance(source, Generated):
             recipe = source.recipe
             if recipe not in known:
-                try:
-                    known[recipe] = new[recipe] = source.build().digest
-                except InputError as error:
-                    raise error.at(study.origin) from None
+                known[recipe] = new[recipe] = source.build().digest
             key = run.key(known[recipe])
         else:
             key = run.key(source.instance.digest)

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
+from rsched.errors import InputError
 from rsched.experiment.datasets import Dataset, Generated
 from rsched.model.instance import Instance
 from rsched.solvers.plugins import Plugin
@@ -127,6 +128,15 @@ class Study:
             source = cell if isinstance(cell, InstanceFile) else Generated(cell[0], self.seed, replication, *cell[1:])
             for method in methods.values():
                 yield Run(source, replication, method)
+
+    def check(self, replications: int) -> None:
+        """Refuse the study if a master of its first replications cannot be generated."""
+        datasets = dict.fromkeys(dataset for grid in self.grids for dataset in grid.datasets)
+        try:
+            for dataset, replication in product(datasets, range(1, replications + 1)):
+                Generated(dataset, self.seed, replication, 1, 1).build()
+        except InputError as error:
+            raise error.at(self.origin) from None
 
     def generated(self) -> list[Generated]:
         """The generated instances, masters included."""

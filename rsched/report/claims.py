@@ -91,7 +91,10 @@ CLAIMS = (
         "PM is competitive on sparse cells", f"PM − the better of PR and PRE, n/m ≤ {SPARSE}",
         lambda t: -_lead(t[_density(t) <= SPARSE], "pm", ["pr", "pre"]), least=-math.inf, most=5,
     ),
-    Claim("PR beats PM on dense cells", f"PM − PR, n/m ≥ {DENSE}", lambda t: _lead(t[_density(t) >= DENSE], "pr", ["pm"])),
+    Claim(
+        "PR beats PM on dense cells", f"PM − PR, n/m ≥ {DENSE}",
+        lambda t: _lead(t[_density(t) >= DENSE], "pr", ["pm"]),
+    ),
     Claim("PM is best more often on DS2", "% of cells where PM is best, DS2 − DS1", _pm_best_more_on_ds2),
     Claim("Myopic PR is no better than PR", "PR-myopic − PR, m = 5", _myopic_loss("pr")),
     Claim("Myopic PRE is no better than PRE", "PRE-myopic − PRE, m = 5", _myopic_loss("pre")),
@@ -130,9 +133,9 @@ def claims_table(results: Results) -> Table:
         for r in data.itertuples()
     ]  # fmt: skip
     notes = [
-        f"An effect is measured once in each replication ({data['replications'].max()} here), on relaxed regrets unless "
-        "it says time. A claim is supported if the 95% Student interval of the mean meets its condition throughout, "
-        "and contradicted if it does nowhere. The conditions are our reading of the paper's words.",
+        f"An effect is measured once in each replication ({data['replications'].max()} here), on relaxed regrets "
+        "unless it says time. A claim is supported if the 95% Student interval of the mean meets its condition "
+        "throughout, and contradicted if it does nowhere. The conditions are our reading of the paper's words.",
         "Published: the same measure on the paper's Tables 1–6.",
         *status_notes(results),
     ]

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from rsched.errors import InputError, quote
 from rsched.model.clock import UNIT_SECONDS
 from rsched.model.result import Evaluation
-from rsched.model.schedule import completion_times, durations, extreme_scenario
+from rsched.model.schedule import completion_times, durations, extreme_scenario, makespan
 from rsched.model.ticks import Floats, Ints, decimal_text
 from rsched.report.figure import BLUE, VERMILION, literal, shorten
 
@@ -85,7 +85,11 @@ class _Chart:
 
     def _frame(self) -> None:
         ax, instance = self._ax, self._instance
-        first, last = instance.release_min.min() / instance.scale, self._result.worst_makespan
+        worst = makespan(instance, self._result.schedule, extreme_scenario(instance, self._critical))
+        first, last = (
+            instance.release_min.min() / instance.scale,
+            max(worst, instance.release_max.max()) / instance.scale,
+        )
         ax.set(xlim=(first - 0.01 * (last - first), last + 0.01 * (last - first)), ylim=(instance.m - 0.5, -0.7))
         rows = range(0, instance.m, math.ceil(instance.m / 60))
         ax.set_yticks(rows, [shorten(instance.machines[i], 28) for i in rows], fontsize=9, **self._text)

@@ -13,7 +13,7 @@ from rsched.model.ticks import Floats, Ints, Mask
 from rsched.solvers.optimize.jit import helper, kernel
 from rsched.solvers.optimize.problem import Problem, levels
 
-_LEVELS = 40
+_LEAST_LEVELS = 40
 _PAIRS_A_CALL = 2 * 10**6  # keeps each call of the kernel to a few milliseconds
 # Each side of a comparison is a sum of at most 10^5 terms of one sign, so it is accurate to about 10^-11.
 _SAFETY = 1 + 1e-9
@@ -60,7 +60,7 @@ def estimate_prices(problem: Problem, target: int) -> Generator[int, None, Price
 
     Every job must fit some machine at the target. A machine's weights sum to one on average.
     """
-    level, dates = levels(problem.deadlines(target), _LEVELS)
+    level, dates = levels(problem.deadlines(target), max(_LEAST_LEVELS, problem.n // 10))
     usable = problem.usable_times(target)
     times = np.where(usable > 0, usable, np.inf)
     weights = np.ones((len(dates), 1)) * problem.speeds

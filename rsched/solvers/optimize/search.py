@@ -50,6 +50,8 @@ def _cycle(
 
     calls = max(6, length // _MOVES_A_CALL)
     cool, mild, harsh = between(0.15, 0.5), between(0.25, 1.5), between(25, 100)
+    if random.random() < 0.15:  # now and then, melt what the other cycles cannot move
+        cool, mild = between(1.5, 6), between(2, 10)
     climates = zip(
         np.geomspace(cool, between(0.6, 1.0), calls) * temperature,
         np.geomspace(mild, harsh, calls),
@@ -74,9 +76,9 @@ def _survey(prices: Prices) -> Generator[int, None, tuple[Landscape, float]]:
     """The tables that the moves read, and the temperature that suits them."""
     problem, work = prices.problem, prices.costs.size // 100 + 200
     # The LP leaves time free wherever it has any to spare, but whole jobs need more room than fractions do.
-    rates = np.maximum(prices.rates[0], 0.1 * problem.speeds)
-    blend = 0.25 if len(prices.last_jobs) > 1 else 0.02
-    blended = (1 - blend) * prices.rates + blend * (0.8 * rates + 0.2 * problem.speeds)
+    blend = 0.25 if len(prices.last_jobs) > 1 else 0.01
+    blended = (1 - blend) * prices.rates + blend * problem.speeds
+    rates = np.maximum(blended[0], 0.4 * problem.speeds)
     costs = np.where(np.isfinite(prices.costs), blended * problem.times, np.inf)
     yield work
     cheapest, home = costs.min(axis=1), costs.argmin(axis=1)

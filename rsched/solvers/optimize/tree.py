@@ -91,12 +91,14 @@ class _Tree:
         self._times, self._deadlines = problem.times.T.copy(), problem.deadlines(lp.target)
         self._sacks = knapsack.empty_knapsacks(problem.m, problem.n)
         self._table = np.empty((problem.n + 1, self._deadlines[-1] // grain + 2), np.int32)
+        kinds: dict[bytes, int] = {}
+        self._kind = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in self._times])
         self._taker = np.zeros(problem.n, np.int64)
         # Steps are relative, and should be of the order of the share of machine time that is to spare.
         spare = lp.slack(lp.target) / lp.cheapest.sum()
-        self._step = float(np.clip(S0 * spare, 0.005, 0.3))
-        self._steps = np.geomspace(self._step, self._step / S1, _ROOT_STEPS)
-        self._node_steps = np.geomspace(self._step / S2, self._step / S3, _NODE_STEPS)
+        step = float(np.clip(10 * spare, 0.005, 0.3))
+        self._steps = np.geomspace(step, step / 60, _ROOT_STEPS)
+        self._node_steps = np.geomspace(step / 8, step / 30, _NODE_STEPS)
         start = lp.cheapest + min(spare, 0.02) * lp.cheapest.mean()
         self.stack = [_Node(lp.affordable().T.copy(), start, np.zeros(self._times.shape))]
 
@@ -133,14 +135,11 @@ class _Tree:
         free = node.allowed & (self._sacks.home < 0)
         share = (node.share + 1e-9) * free
         share /= share.sum(axis=0) + 1e-30
-        i, j = divmod(int((share * (1 + B0 - share) * node.prices).argmax()), share.shape[1])
+        i, j = divmod(int((share * (1.05 - share) * node.prices).argmax()), share.shape[1])
         other = _Node(node.allowed.copy(), node.prices.copy(), node.share.copy())
-        other.allowed[i, j] = False
+        # What fails on one machine fails on any other that is just like it.
+        twins = (self._kind == self._kind[i]) & (node.allowed == node.allowed[i]).all(axis=1)
+        other.allowed[twins, j] = False
         node.allowed[:, j] = False
         node.allowed[i, j] = True
         self.stack += [other, node]
-
-
-import os
-
-S0, S1, S2, S3, B0, _NODE_STEPS = eval(os.environ.get("TP", "10,60,6,30,.05,30"))

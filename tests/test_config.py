@@ -1,0 +1,107 @@
+"""Reading configs, and refusing bad ones before anything runs."""
+
+from pathlib import Path
+
+import pytest
+
+from rsched.experiment.config import read_config
+from rsched.experiment.datasets import Dataset
+from rsched.report.cells import published
+from tests.support import HEADER
+
+GRID = "grids:\n  - m: 2\n    n: 10\n    datasets: [DS1]\n    algorithms: [pm]\n"
+BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
+    f"a{k}: &a{k} [{', '.join([f'*a{k - 1}'] * 9)}]\n" for k in range(1, 12)
+)
+
+
+@pytest.fixture
+def study(write):
+    return lambda text: read_config(str(write("c.yaml", text)))
+
+
+def cells(study):
+    return [(*run.cell, run.replication, run.method.label) for run in study.runs()]
+
+
+def test_the_papers_grid_has_each_published_cell_once():
+    theirs = {(row.dataset, row.m, row.n, 1, row.algorithm) for row in published().itertuples()}
+    assert sorted(cells(read_config("paper"))) == sorted(theirs)
+    assert set(cells(read_config("study"))) >= theirs
+
+
+def test_configs_are_read_as_people_write_them(study):
+    tidy = study("seed: 1000\ngrids: [{m: [2, 4], n: [10, 20, 30], datasets: [DS1], algorithms: [pre, pr-myopic]}]")
+    loose = study(
+        "\ufeffSeed: 1e3\r\ngrids:\r\n- &a {M: [4, '2', 2.0], n: {from: 1e1, to: 35, step: 10}, datasets: ds1,"
+        " algorithms: PRE}\r\n- {<<: *a, algorithms: [{name: PR_Myopic}]}\r\n"
+    )
+    assert (cells(loose), loose.seed) == (cells(tidy), 1000)
+
+
+def test_own_datasets(study):
+    found = study(
+        "datasets:\n  no: {horizon: 1e3, segments: 4, processing: [1, 9], offset: [0.5, 2], master: {m: 30, n: 900},"
+        " intervals: cut-horizon}\n  wide: {base: ds2, horizon: 600}\n" + GRID.replace("[DS1]", "[no, wide]")
+    )
+    assert found.grids[0].datasets == (
+        Dataset("no", 1000, 4, (1, 9), (0.5, 2), 30, 900, "cut-horizon"),
+        Dataset("wide", 600, 5),
+    )
+
+
+def test_settings_are_inherited_and_namesakes_get_distinct_labels(study):
+    algorithms = "[pm, search, {name: search, time_limit: 0.5}, {name: exact, objective: regret, label: best}]"
+    found = study("time_limit: 2\nobjective: makespan\n" + GRID.replace("[pm]", algorithms))
+    assert [(m.label, m.objective, m.time_limit) for m in found.grids[0].methods] == [
+        ("pm", "makespan", None),
+        ("search (time_limit=2)", "makespan", 2),
+        ("search (time_limit=0.5)", "makespan", 0.5),
+        ("best", "regret", 2),
+    ]
+
+
+def test_instance_files_are_found_beside_the_config(write):
+    for name in ("a", "b"):
+        write(f"study/data/{name}.csv", HEADER + "A,0,1,2,3\n")
+    config = write("study/c.yaml", "grids: [{instances: [data/*.csv, data/a.csv], read: {ignore: M2}, algorithms: pm}]")
+    assert cells(read_config(str(config))) == [("data/a.csv", 1, 1, 1, "pm"), ("data/b.csv", 1, 1, 1, "pm")]
+
+
+REFUSALS = [
+    ("sead: 1\n" + GRID, "c.yaml, line 1: unknown key 'sead'; did you mean 'seed'?"),
+    (GRID + "    n: 20\n", "line 6, grids[1]: the key 'n' repeats line 3"),
+    (GRID.replace("pm", "serch"), "line 5, grids[1].algorithms[1]: unknown algorithm 'serch'; did you mean 'search'?"),
+    (GRID.replace("DS1", "DS3"), "unknown dataset 'DS3'; did you mean"),
+    (GRID.replace("10", "501"), "line 3, grids[1].n: 501 is above the 500 jobs of the master instance of DS1"),
+    (GRID.replace("m: 2", "m: 2.5"), "'2.5' is not a whole number"),
+    (GRID.replace("m: 2", "m: true"), "'true' is not a number"),
+    (GRID.replace("m: 2", "m: 0"), "'0' is not between 1"),
+    (GRID.replace("m: 2", "m: []"), "the list is empty"),
+    (GRID.replace("m: 2", "m:"), "expected a single value, but found nothing"),
+    (GRID.replace("10", "{from: 9, to: 5}"), "the range is empty"),
+    (GRID.replace("    n: 10\n", ""), "the key 'n' is missing"),
+    (GRID.replace("pm", "{name: search, time_limit: -1}"), "time_limit: '-1' is not between"),
+    (GRID.replace("pm", "{name: pm, label: a}, {name: pr, label: a}"), "the label 'a' is already used"),
+    (GRID + "    instances: x.csv\n", "either instances, or m, n and datasets"),
+    ("grids: [{instances: x.csv, algorithms: pm}]", "grids[1].instances: x.csv: no such file"),
+    ("grids: [{instances: '*.csv', algorithms: pm}]", "no file matches '*.csv'"),
+    ("plugins: x.py\n" + GRID, "x.py: cannot read the plugin"),
+    ("name: ../up\n" + GRID, "cannot name a folder"),
+    ("datasets: {DS1: {offset: [4, 5]}}\n" + GRID, "c.yaml: dataset DS1: no interval of job J1 fits"),
+    ("datasets: {x: {horizon: 5}}\n" + GRID, "the key 'segments' is missing"),
+    ("replications: 1e6\n" + GRID.replace("10", "{from: 1, to: 500}"), "more runs than the limit"),
+    ("grids:\n\t- m: 2\n", "line 2: not valid YAML"),
+    ("- a\n- b\n", "expected keys with values, but found a list"),
+    ("# nothing\n", "the file is empty"),
+    ("grids: " + "[" * 5000, "nested deeper than the limit"),
+    ("grids: &a [*a]", "inside what it names"),
+    (BOMB, "more values, aliases included, than the limit"),
+]
+
+
+@pytest.mark.parametrize(("text", "message"), REFUSALS, ids=[message[-40:] for _, message in REFUSALS])
+@pytest.mark.parametrize("command", ["solve", "generate"])
+def test_bad_configs_are_refused_and_leave_nothing_behind(cli, write, command, text, message):
+    assert message in cli(command, write("c.yaml", text), status=2).stderr
+    assert [path.name for path in Path().iterdir()] == ["c.yaml"]

@@ -1,0 +1,38 @@
+"""The paper's five algorithms."""
+
+import pytest
+
+import rsched
+from tests.literal import Paper
+from tests.support import DATA, GOLDEN, GREEDIES, golden, random_instance, rows_of
+
+
+@pytest.mark.parametrize("name", GREEDIES)
+@pytest.mark.parametrize("path", GOLDEN, ids=lambda path: path.stem)
+def test_golden_schedules(path, name):
+    result, expected = rsched.solve(rsched.read(path), name), golden(path)[name]
+    assert result.plan == expected["schedule"]
+    assert result.value == pytest.approx(expected["relaxed_regret"])
+
+
+@pytest.mark.parametrize("row", rows_of((DATA / "robust/reference.csv").read_text()), ids=lambda row: row["instance"])
+def test_reference_values(row):
+    instance = rsched.read(DATA / "robust" / row["instance"])
+    for name in ("pm", "pr", "pre"):
+        assert rsched.solve(instance, name).value == pytest.approx(float(row[name]))
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_schedules_match_the_literal_transcription(seed):
+    instance = random_instance(seed)
+    paper = Paper.of(instance)
+    for name in GREEDIES:
+        assert list(map(list, rsched.solve(instance, name).schedule.sequences)) == paper.greedy(name), name
+
+
+def test_sums_of_gaps_do_not_overflow():
+    # Forty tied jobs, whose gaps add up to more than 2^63 ticks.
+    instance = rsched.Instance.from_arrays([0] * 40, [0.000001] * 40, [[14_000_000_000] * 2] * 20 + [[1, 2]] * 20)
+    long = rsched.Instance.from_arrays([0] * 40, [0.000001] * 40, [[28_000_000_000]] * 40)
+    for case in (instance, long):
+        assert list(map(list, rsched.solve(case, "pre").schedule.sequences)) == Paper.of(case).greedy("pre")

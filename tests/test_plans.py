@@ -1,0 +1,134 @@
+"""Plans out and in again, the words around them, and the Gantt chart."""
+
+import csv
+import json
+import os
+from pathlib import Path
+
+import openpyxl
+import pytest
+from matplotlib.figure import Figure
+
+import rsched
+from tests.support import DATA, HEADER, rows_of
+
+TINY = DATA / "golden" / "tiny.csv"
+NAMES = [
+    "=SUM(A1)",
+    "'=SUM(A1)",
+    "+1",
+    "-x",
+    "@me",
+    "a|b",
+    "5% & $x_1$",
+    "$\\frac$",
+    "007",
+    "NA",
+    "Żółć",
+    'a,"b"',
+    "#N/A",
+]
+
+
+@pytest.fixture
+def awkward():
+    with Path("awkward.csv").open("w", encoding="utf-8", newline="") as file:
+        rows = [[name, k, k + 3, 2 + k % 3, 4] for k, name in enumerate(NAMES)]
+        csv.writer(file).writerows([["job", "release_min", "release_max", "=M1", "$M_2$"], *rows])
+    return "awkward.csv"
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx", "json"])
+def test_awkward_names_survive_out_and_evaluate(cli, awkward, extension):
+    solved = json.loads(cli("solve", awkward, "-a", "pre", "--json", "--out", f"plan.{extension}").stdout)
+    judged = json.loads(cli("evaluate", awkward, f"plan.{extension}", "--json").stdout)
+    assert (judged["schedule"], judged["value"]) == (solved["schedule"], solved["value"])
+    assert sorted(job for jobs in judged["schedule"].values() for job in jobs) == sorted(NAMES)
+
+
+def test_no_name_becomes_a_formula(awkward):
+    result = rsched.solve(rsched.read(awkward), "pm")
+    rsched.write_plan(result, "plan.csv")
+    rsched.write_plan(result, "plan.xlsx")
+    rows = rows_of(Path("plan.csv").read_text(encoding="utf-8-sig"))
+    assert not [row for row in rows if row["job"][0] in "=+-@" or row["machine"][0] == "="]
+    cells = openpyxl.load_workbook("plan.xlsx").active["C"][1:]
+    assert {(cell.value, cell.data_type) for cell in cells} == {(name, "s") for name in NAMES}
+
+
+def test_the_timetable_of_a_known_plan(cli, write):
+    write("f.csv", HEADER + "A,08:00,08:30,60,\nB,08:45,10:00,30,5\n")
+    write("plan.csv", "Job;Machine\nA;M1\nB;M1\n")
+    text = cli("evaluate", "f.csv", "plan.csv", "--objective", "regret", "--out", "times.csv").stdout
+    assert Path("times.csv").read_text().splitlines()[1:] == [
+        "M1,1,A,60,08:00,08:30,08:00,08:30,09:00,09:30",
+        "M1,2,B,30,08:45,10:00,09:00,10:00,09:30,10:30",
+    ]
+    # A is late: the plan ends at 10:00, and with foresight B would run on M2 and all would end at 09:30.
+    for words in ("30 minutes later than a plan made with perfect foresight", "A is released late, at 08:30", "(idle)"):
+        assert words in text
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        ("machine,job\nM1,A\n", "plan: job 'B' is missing"),
+        ("machine,job\nM1,A\nM1,B\nM2,B\n", "plan, row 4: job 'B' is in the plan more than once"),
+        ("machine,job\nM2,A\nM1,B\n", "row 2: job 'A' cannot run on machine 'M2'"),
+        ("machine,job\nM1,A\nm2,B\n", "job 'B' is on the unknown machine 'm2'; did you mean 'M2'?"),
+        ("machine,job\nM1,A\nM1,b\n", "no job 'b'; did you mean 'B'?"),
+        ("machine,position,job\nM1,2,A\nM1,1,B\n", "job 'B' has position 1, but its row comes after"),
+        ("M1,A\nM1,B\n", "a plan needs one column machine and one column job"),
+        ('{"schedule": {"M1": "A"}}', "machine 'M1': expected a list of job names"),
+        ('{"M1": ["A"], "M1": ["B"]}', "the key 'M1' is repeated"),
+    ],
+)
+def test_bad_plans_are_refused(cli, write, plan, message):
+    write("f.csv", HEADER + "A,0,1,5,\nB,0,1,5,5\n")
+    assert message in cli("evaluate", "f.csv", write("plan", plan), status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("option", "path", "message"),
+    [
+        ("--out", "nowhere/plan.csv", "there is no folder nowhere"),
+        ("--out", "plan.doc", "end the name with one of .csv, .xlsx, .json"),
+        ("--out", "f.csv", "this is the instance itself"),
+        ("--gantt", "folder.png", "it is a folder"),
+    ],
+)
+def test_a_bad_output_path_is_refused_before_the_solve(cli, write, option, path, message):
+    Path("folder.png").mkdir()
+    result = cli("solve", write("f.csv", TINY.read_bytes()), option, path, status=2)
+    assert message in result.stderr
+    assert result.stdout == ""
+
+
+def test_a_failed_write_leaves_the_old_file_and_still_prints_the_plan(cli, write, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    result = cli("solve", TINY, "-a", "pm", "--json", "--out", write("plan.csv", "old"), status=2)
+    assert "No space left" in result.stderr
+    assert json.loads(result.stdout)["value"] == 6
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("plan.csv", "old")]
+
+
+@pytest.mark.parametrize(("extension", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_gantt_files_take_any_name_literally(cli, awkward, extension, start):
+    cli("solve", awkward, "-a", "pre", "--gantt", f"plan.{extension}")
+    assert Path(f"plan.{extension}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("scenario", ["early", "worst"])
+def test_gantt_draws_each_job_where_it_runs(scenario):
+    instance = rsched.Instance.from_arrays([0, 1], [4, 2], [[3, 9], [2, 1]], jobs=["A", "B"])
+    figure = Figure()
+    ax = figure.subplots()
+    assert rsched.gantt(rsched.evaluate(instance, {"M1": ["A", "B"]}), ax, scenario=scenario) is figure
+    bars = next(found for found in ax.collections if type(found).__name__ == "PolyCollection").get_paths()
+    spans = [tuple(path.get_extents().intervalx) for path in bars]
+    assert spans == ([(0, 3), (3, 5)] if scenario == "early" else [(4, 7), (7, 9)])
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["M1", "M2"]
+    assert [text.get_text() for text in ax.texts] == ["A", "B"]
