@@ -107,6 +107,11 @@ def test_notes_say_what_was_left_out_blank_or_rounded(cli, write):
     assert json.loads(result.stdout)["worst_makespan"] == 3.234568
 
 
+def test_releases_that_look_like_unformatted_dates_get_a_note(caplog):
+    parse(HEADER + "A,46083.35,46083.4,20,30\n")
+    assert "format them as dates" in caplog.text
+
+
 def test_machines_can_be_picked_or_ignored():
     text = "job,release,Oven,Floor,Weight\nA,0,1,top,3\nB,0,2,low,4\n"
     assert parse(text, machines=["weight", "Oven"]).machines == ("Oven", "Weight")
@@ -121,6 +126,7 @@ def test_machines_can_be_picked_or_ignored():
         ("2026-03-02T08:30", "2026-03-02 09:15:00", {}, "2026-03-02 08:30"),
         ("2026-03-02T08:30+01:00", "2026-03-02T08:15Z", {}, "2026-03-02 08:30+01:00"),
         ("13.03.2026 08:30", "13.03.2026 09:15", {}, "2026-03-13 08:30"),
+        ("2-Mar-26 08:30", "March 2, 2026 9:15 AM", {}, "2026-03-02 08:30"),
         ("3/2/2026 8:30", "3/2/2026 9:15", {"date_order": "mdy"}, "2026-03-02 08:30"),
         ("3/2/2026 8:30", "3/2/2026 9:15", {"date_order": "dmy"}, "2026-02-03 08:30"),
         (dt.time(8, 30), dt.time(9, 15), {}, "08:30"),
@@ -183,6 +189,8 @@ REFUSALS = [
     (HEADER + "A,08:00,540,1,1\n", "'540' is not a time such as 08:30"),
     (HEADER + "A,23:00,01:00,1,1\n", "passes midnight"),
     (HEADER + "A,08:00,09:00,9e12,1\n", "past the year 9999"),
+    (HEADER + "A,0,1,1,1\nB,0,1,1,1\nTotal,0,2,2,2\n", "row 4, column 'job': 'Total' looks like a row of totals"),
+    ('// exported\n[{"job": "A"}]', "line 1, column 1: not valid JSON"),
     (HEADER, "f: there are no jobs"),
     ("\n \n", "f: the file is empty"),
     ("A,0,3,1,1\n", "there is no column release_min"),

@@ -36,7 +36,7 @@ def read_config(target: str) -> Study:
     """The study in a file, or in a shipped config such as 'paper'. Its plugins are run, and its files read."""
     path = config_path(target)
     source = Source.open(path, limits.MAX_CONFIG_BYTES)
-    text = source.text()
+    text = source.text().replace(":\u00a0", ": ")  # as pasted from a web page
     return _ConfigReader(Node.parse(source.name, text), path).study(target, text)
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, time, timedelta
 from itertools import chain
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
+_TOTAL = re.compile(r"(grand )?totals?:?|sum(me|a)?:?|gesamt:?|average:?", re.IGNORECASE)
+_SERIAL_DATES = range(43_831 * MICRO, 55_153 * MICRO)  # 2020 to 2050, in a spreadsheet's count of days
 _CANNOT_RUN = ("", "-", "–", "—")
 
 
@@ -38,7 +41,8 @@ class _TableReader:
         self._ends = sorted({columns.release_min, columns.release_max})
         self._machines = list(columns.machines.values())
         self._rows = self._whole_rows()
-        self._has_clock = sum(map(looks_like_time, self._cells(self._ends))) * 2 >= len(self._rows) * len(self._ends)
+        releases = list(self._cells(self._ends))
+        self._has_clock = sum(map(looks_like_time, releases)) >= max(1, sum(map(looks_numeric, releases)))
         numeric = self._machines if self._has_clock else self._ends + self._machines
         self._numbers = NumberReader(self._cells(numeric), options.decimal, sheet.delimiter)
 
@@ -48,6 +52,12 @@ class _TableReader:
         self._problems.check()
         if self._numbers.rounded:
             log.warning("%s: rounded %s to six decimals", self._sheet.name, counted(self._numbers.rounded, "value"))
+        if not self._has_clock and all(end in _SERIAL_DATES for window in windows for end in window):
+            log.warning(
+                "%s: the releases are read as plain numbers, in the unit of the processing times; "
+                "if they are a spreadsheet's dates, format them as dates and save again",
+                self._sheet.name,
+            )
         if blanks := int((times == 0).sum()):
             log.info(
                 "%s: %s empty or '-', so that the job cannot run on that machine",
@@ -127,6 +137,8 @@ class _TableReader:
             name = self._convert(row, column, name_of)
             if name is not None and first_row.setdefault(name, row[0]) != row[0]:
                 self._refuse(row[0], column, name, f"repeats the job of {self._sheet.row_word} {first_row[name]}")
+        if len(self._rows) > 1 and _TOTAL.fullmatch(name or ""):
+            self._refuse(row[0], column, name, "looks like a row of totals; delete the row, or rename the job")
         return tuple(first_row)
 
     def _windows(self) -> list[tuple[int, int]] | list[tuple[Moment, Moment]]:

@@ -9,8 +9,8 @@ from rsched.errors import InputError, quote
 
 
 def is_json(text: str) -> bool:
-    """Whether the text starts as a JSON object or list does, and not as a title in brackets."""
-    return bool(re.match(r"""\s*(\{\s*(["'}/]|$)|\[\s*([{\["\]]|$))""", text))
+    """Whether the text starts as a JSON object or list does, even after a comment, and not as a title in brackets."""
+    return bool(re.match(r"""\s*(```json|/[/*].*\n\s*[{\[]|\{\s*(["'}/]|$)|\[\s*([{\["\]]|$))""", text))
 
 
 def parse_json(name: str, text: str) -> Any:

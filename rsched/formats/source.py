@@ -81,7 +81,7 @@ class Source:
             return text
         raise InputError(
             f"{self.name}, line {line}: the text is not valid {encoding or 'UTF-8 or Windows-1252'}; "
-            "name its encoding with --encoding (such as cp1250, cp1251 or shift_jis), or save it as UTF-8"
+            "save it as UTF-8, or name an instance's or plan's encoding with --encoding (such as cp1251 or shift_jis)"
         )
 
 

@@ -11,13 +11,20 @@ Moment = timedelta | datetime  # since midnight, or with its date
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?:\s*([ap])\.?m\.?)?(?: \+(\d{1,4})d)?", re.I)
 _HOUR = re.compile(r"(\d{1,2})(\s*[ap]\.?m\.?)", re.I)
 _LOCAL_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d{2})(?:,?\s+(.+))?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_YEAR = r",?[ -](?P<year>\d{4}|\d{2})(?:,?\s+(?P<clock>.+))?"
+_DAY_MONTH = re.compile(rf"(?P<day>\d{{1,2}})[ -]{_MONTH}{_YEAR}", re.I | re.ASCII)
+_MONTH_DAY = re.compile(rf"{_MONTH} (?P<day>\d{{1,2}}){_YEAR}", re.I | re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})([./-])(\d{1,2})\2(\d{1,2})(?:(?:T|\s+)(.+))?")
 
 
 def looks_like_time(cell: Cell) -> bool:
     """Whether the cell is meant as a time or a date, valid or not."""
     if isinstance(cell, str):
-        return any(pattern.fullmatch(cell) for pattern in (_CLOCK, _HOUR, _LOCAL_DATE, _YEAR_FIRST))
+        return any(
+            pattern.fullmatch(cell) for pattern in (_CLOCK, _HOUR, _LOCAL_DATE, _YEAR_FIRST, _DAY_MONTH, _MONTH_DAY)
+        )
     return isinstance(cell, date | time | timedelta)
 
 
@@ -45,12 +52,15 @@ class TimeReader:
             raise ValueError("is not a time such as 08:30 or 2026-03-02 08:30, as other releases are")
         if match := _YEAR_FIRST.fullmatch(cell):
             return _on_day(int(match[1]), int(match[3]), int(match[4]), match[5])
+        if match := _DAY_MONTH.fullmatch(cell) or _MONTH_DAY.fullmatch(cell):
+            month = _MONTHS.index(match["month"].lower()) + 1
+            return _on_day(int(match["year"]), month, int(match["day"]), match["clock"])
         if match := _LOCAL_DATE.fullmatch(cell):
             first, second = int(match[1]), int(match[3])
             if self._order is None and first != second:
                 raise ValueError("is ambiguous: say what comes first with --date-order dmy or --date-order mdy")
             day, month = (first, second) if self._order == "dmy" else (second, first)
-            return _on_day(int(match[4]) + (2000 if len(match[4]) == 2 else 0), month, day, match[5])
+            return _on_day(int(match[4]), month, day, match[5])
         return _since_midnight(cell)
 
 
@@ -70,7 +80,7 @@ def _telling_order(cell: Cell) -> str | None:
 
 def _on_day(year: int, month: int, day: int, clock: str | None) -> datetime:
     try:
-        midnight = datetime(year, month, day)
+        midnight = datetime(year + 2000 * (year < 100), month, day)
         if clock is None:
             return midnight
         if _CLOCK.fullmatch(clock) or _HOUR.fullmatch(clock):

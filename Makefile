@@ -1,0 +1,76 @@
+# Written for GNU Make 3.81 and BSD tools, which is what macOS has.
+
+IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do $$p $(IS_RECENT) 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+PEERS := .venv-peers
+BIN := $(VENV)/bin
+RSCHED := $(BIN)/rsched
+TABLES := 1 2 3 4 5 6
+
+.PHONY: help install paper smoke beyond study test lint wheel bench clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
+
+install: $(VENV)/.core ## Install rsched into .venv; the other targets do so by themselves
+
+paper: install ## Reproduce Tables 1-6 under results/paper
+	$(RSCHED) generate configs/paper.yaml
+	$(RSCHED) solve configs/paper.yaml
+	$(RSCHED) table $(TABLES) --out results/paper
+	$(RSCHED) table $(TABLES) --out results/paper --format latex
+	$(RSCHED) table $(TABLES) --published > results/paper/published.md
+	@echo "Tables 1-6 are in results/paper"
+
+smoke: install ## Run every algorithm on a few small cells
+	$(RSCHED) solve configs/smoke.yaml --force
+	$(RSCHED) table summary --results results/smoke
+
+beyond: install ## Set search and exact beside the paper's algorithms, under results/beyond
+	$(RSCHED) solve configs/beyond.yaml
+	$(RSCHED) table summary grid --results results/beyond --out results/beyond
+	@cat results/beyond/summary.md
+
+study: install ## Run 30 replications, and write tables and figures under results/study
+	$(RSCHED) solve configs/study.yaml
+	$(RSCHED) table $(TABLES) summary claims --published --results results/study --out results/study
+	$(RSCHED) plot --published --results results/study
+	@cat results/study/claims.md
+
+test: $(VENV)/.dev ## Run the tests
+	$(BIN)/python -m pytest -q
+
+lint: $(VENV)/.dev ## Run ruff and mypy
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel: $(VENV)/.dev ## Build the wheel, and reproduce the tables with it outside the checkout
+	rm -rf dist
+	$(BIN)/python -m build --outdir dist
+	PYTHON=$(BIN)/python bash .ci/check-install dist/*.whl
+
+bench: $(VENV)/.dev $(PEERS)/.done ## Measure against targets and peers; ONLY=parts, PUBLIC=folder
+	$(BIN)/python -m tests.bench --peers $(PEERS)/bin/python $(if $(PUBLIC),--public "$(PUBLIC)") $(ONLY)
+
+clean: ## Remove environments, caches and generated instances; stored runs stay
+	rm -rf $(VENV) $(PEERS) dist .mypy_cache .pytest_cache .ruff_cache
+	find rsched tests -name __pycache__ -prune -exec rm -rf {} +
+	find instances -name 'ds[12]-m*-n*.csv' ! -name 'ds[12]-m20-n500.csv' -delete
+
+$(BIN)/python $(PEERS)/bin/python:
+	@test -n "$(PYTHON)" || { echo "rsched needs Python 3.11 or later; name one with PYTHON=..."; exit 1; }
+	$(PYTHON) -m venv $(@:/bin/python=)
+
+$(VENV)/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[cluster,dev]'
+	@touch $(VENV)/.core $@
+
+$(PEERS)/.done: tests/bench/peers.txt | $(PEERS)/bin/python
+	$(PEERS)/bin/python -m pip install --quiet -r $<
+	@touch $@

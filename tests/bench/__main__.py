@@ -1,0 +1,30 @@
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from rsched.experiment.environment import environment
+from tests.bench import measure, quality, runner, speed
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        *(speed.greedy, speed.startup, speed.reading, speed.deadlines),
+        *(quality.relaxed, quality.regret, quality.public, runner.runner),
+    )
+}
+
+parser = argparse.ArgumentParser(prog="python -m tests.bench")
+parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+parser.add_argument("--peers", required=True, help="the Python of an environment with the packages in peers.txt")
+parser.add_argument("--public", type=Path, help="the folder of public R||Cmax instances")
+options = parser.parse_args()
+if unknown := set(options.parts) - set(PARTS):
+    parser.error(f"unknown parts: {', '.join(unknown)}")
+
+print(environment())
+for name in options.parts or PARTS:
+    print(f"\n== {name} ==", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        PARTS[name](Path(folder), options)
+sys.exit(f"\nMissed: {'; '.join(measure.missed)}" if measure.missed else 0)

@@ -1,0 +1,60 @@
+"""A peer solver on one thread. It runs in the peers' own environment, and imports nothing of rsched.
+
+Reads {"heads", "times", "step"} as JSON, with jobs by falling head, and prints {"machines", "bound"}. Each
+peer is imported alone, as OR-Tools and highspy clash in one process.
+"""
+
+import json
+import sys
+
+
+def highs(heads, times, step, seconds):
+    """The compact model: for each machine and head, the head plus a running sum of times is at most Z."""
+    import highspy
+
+    model, infinity, m = highspy.Highs(), highspy.kHighsInf, len(times[0])
+    for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", seconds)):
+        model.setOptionValue(option, value)
+    unit = step * (10**6 if max(map(max, times)) > 10**7 else 1)  # decimals go back to being decimals
+    z = model.addVariable(-infinity, infinity, obj=1)
+    y = [{i: model.addBinary() for i in range(m) if row[i]} for row in times]
+    for choices in y:
+        model.addConstr(model.qsum(choices.values()) == 1)
+    levels = {}
+    for j, head in enumerate(heads):
+        levels.setdefault(head, []).append(j)
+    for i in range(m):
+        before = 0
+        for head, jobs in levels.items():
+            load = model.qsum(times[j][i] * step / unit * y[j][i] for j in jobs if i in y[j]) + before
+            if len(levels) > 1:
+                before = model.addVariable(0, infinity)
+                model.addConstr(before == load)
+                load = before
+            model.addConstr(load - z <= -head / unit)
+    model.run()
+    values, bound = model.getSolution().col_value, model.getInfo().mip_dual_bound * unit
+    if model.getInfo().primal_solution_status != 2:
+        return None, bound
+    return [max(choices, key=lambda i, c=choices: values[c[i].index]) for choices in y], bound
+
+
+def pyjobshop(heads, times, step, seconds):
+    """Heads as release dates, shifted to start at zero."""
+    from pyjobshop import Model
+
+    model, shift = Model(), min(heads)
+    machines = [model.add_machine() for _ in times[0]]
+    for head, row in zip(heads, times, strict=True):
+        task = model.add_task(job=model.add_job(release_date=head - shift))
+        for machine, time in zip(machines, row, strict=True):
+            if time:
+                model.add_mode(task, machine, time * step)
+    result = model.solve(time_limit=seconds, display=False, num_workers=1)
+    return [task.resources[0] for task in result.best.tasks] or None, result.lower_bound + shift
+
+
+if __name__ == "__main__":
+    peer = {"highs": highs, "pyjobshop": pyjobshop}[sys.argv[1]]
+    found, bound = peer(**json.load(sys.stdin), seconds=float(sys.argv[2]))
+    print(json.dumps({"machines": found, "bound": bound}))

@@ -1,0 +1,26 @@
+"""The grid runner and the store."""
+
+from rsched.experiment.results import load_results
+from tests.bench.measure import command, target
+
+
+def runner(folder, _):
+    def solve(name, grids, replications, *more):
+        (folder / "c.yaml").write_text(f"replications: {replications}\ngrids: [{grids}]")
+        return command("solve", folder / "c.yaml", "--out", folder / name, *more)
+
+    heavy = "{m: [5, 10, 15], n: {from: 50, to: 500, step: 50}, datasets: [DS1, DS2], algorithms: [pm, pr, pre]}"
+    one, two = (solve(f"jobs{jobs}", heavy, 16, "--jobs", jobs).seconds for jobs in (1, 2))
+    print(f"One worker {one:.1f} s, two workers {two:.1f} s")
+    target("speed-up of two workers", one / two, least=1.7)
+
+    light = "{m: [2, 3, 4, 5, 6], n: {from: 6, to: 30}, datasets: [DS1, DS2], algorithms: [pm, pr, pre, pr-myopic]}"
+    process, runs = solve("light", light, 10, "--jobs", 1), load_results(folder / "light").runs
+    target("overhead a run, ms", 1000 * (process.seconds - runs["seconds"].sum()) / len(runs), most=2)
+
+    solve("light", light, 100)
+    assert len(load_results(folder / "light").done) == 100_000
+    again, summary = solve("light", light, 100), command("table", "summary", "--results", folder / "light")
+    for what, process in (("a rerun with nothing to do", again), ("table summary", summary)):
+        target(f"100,000 runs: {what}, s", process.seconds, most=10)
+        target(f"100,000 runs: {what}, MB", process.megabytes, most=500)

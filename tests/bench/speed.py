@@ -1,0 +1,80 @@
+"""The greedies, start-up, reading, and deadlines."""
+
+import json
+import signal
+import time
+import tracemalloc
+
+import rsched
+from tests.bench.measure import command, ds1, ds1_file, show, target, timed
+from tests.literal import Paper
+from tests.support import DATA, GREEDIES, ROOT, start
+
+
+def greedy(folder, _):
+    rows = {}
+    for name in GREEDIES:
+        # The literal myopic rules would take days at the larger size.
+        instance = ds1(5, 20) if name.endswith("myopic") else ds1(10, 150)
+        ours, result = timed(rsched.solve, instance, name, repeat=9)
+        literal, schedule = timed(Paper.of(instance).greedy, name)
+        assert list(map(list, result.schedule.sequences)) == schedule
+        rows[name] = [name, instance.m, instance.n, round(1000 * ours, 1), round(1000 * literal), round(literal / ours)]
+    show(rows.values(), "algorithm", "m", "n", "rsched (ms)", "literal (ms)", "times faster")
+    target("PRE, times faster than the literal one", rows["pre"][-1], least=500)
+    large = ds1_file(folder, 20, 5000)
+    for name, most in (("pm", 20), ("pr", 50), ("pre", 80)):
+        target(f"{name} at ⟨15,500⟩, ms", 1000 * timed(rsched.solve, ds1(15, 500), name, repeat=15)[0], most=most)
+        process = command("solve", large, "-a", name, "--json")
+        target(f"{name} at ⟨20,5000⟩, whole process, s", process.seconds, most=10)
+        target(f"{name} at ⟨20,5000⟩, MB", process.megabytes, most=500)
+
+
+def startup(folder, _):
+    def median(*arguments):
+        return sorted(command(*arguments).seconds for _ in range(7))[3]
+
+    target("rsched --help, s", median("--help"), most=0.2)
+    target("a cached small solve, whole process, s", median("solve", DATA / "golden/tiny.csv"), most=1.5)
+    steps = [["generate"], ["solve"], ["table"], ["table", "--format", "latex"], ["table", "--published"]]
+    target("the steps of make paper, s", sum(command(*step, cwd=folder).seconds for step in steps), most=60)
+
+
+def reading(folder, _):
+    rows = []
+    for n in (5000, 20_000, 80_000):
+        path = ds1_file(folder, 20, n)
+        seconds, _ = timed(rsched.read, path, repeat=3)
+        tracemalloc.start()
+        rsched.read(path)
+        rows.append([n, round(seconds, 3), round(tracemalloc.get_traced_memory()[1] / 2**20, 1)])
+        tracemalloc.stop()
+    show(rows, "jobs on 20 machines", "seconds", "MB")
+    target("reading ⟨20,5000⟩, s", rows[0][1], most=1)
+    for column, what in ((1, "time"), (2, "memory")):
+        target(f"{what} for 16 times the jobs, as a multiple", rows[2][column] / rows[0][column], most=24)
+
+
+def deadlines(folder, _):
+    large = ds1_file(folder, 20, 5000)
+    of_pre = rsched.solve(rsched.read(large), "pre").value
+    for name in ("search", "exact"):
+        process = command("solve", large, "-a", name, "--time-limit", 10, "--json")
+        result = json.loads(process.output)
+        target(f"{name} at ⟨20,5000⟩ (bound {result['lower_bound']}), against PRE", result["value"], most=of_pre - 1)
+        target(f"{name} at ⟨20,5000⟩, MB", process.megabytes, most=1000)
+    rsched.solve(ds1(2, 5))
+    overruns = [
+        rsched.solve(instance, objective=objective, time_limit=limit).seconds - 1.1 * limit
+        for instance in (ds1(20, 500), ds1(20, 5000), ds1(2, 100_000), ds1(20, 100_000))
+        for objective in ("relaxed", "regret")
+        for limit in (0.1, 2)
+    ]
+    target("longest overrun of a time limit + 10%, up to ⟨20,100000⟩, s", max(overruns), most=0.5)
+    for arguments in ([large, "--objective", "regret"], [ROOT / "configs/beyond.yaml", "--out", folder / "stopped"]):
+        with start("solve", *arguments) as process:
+            time.sleep(4)
+            process.send_signal(signal.SIGINT)
+            seconds, _ = timed(process.communicate)
+        assert process.returncode == 130
+        target(f"Ctrl-C on solve {arguments[0].name}, s", seconds, most=2)
