@@ -6,7 +6,9 @@ import os
 import re
 import sys
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from rsched.errors import InputError, suggest
 from rsched.limits import MAX_FILE_BYTES
@@ -15,6 +17,7 @@ log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
 
+_BLOCK = 2**16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -38,12 +41,12 @@ class Source:
         too_large = InputError(f"{name}: the file is larger than the limit of {limit // 2**20} MB")
         try:
             if path == "-":
-                data = sys.stdin.buffer.read(limit + 1)
+                data = _read_past(sys.stdin.buffer, limit)
             elif Path(path).stat().st_size > limit:
                 raise too_large
             else:
                 with Path(path).open("rb") as file:
-                    data = file.read(limit + 1)
+                    data = _read_past(file, limit)
         except FileNotFoundError:
             raise InputError(f"{name}: no such file{_nearest_file(Path(path))}") from None
         except OSError as error:
@@ -83,6 +86,11 @@ class Source:
             f"{self.name}, line {line}: the text is not valid {encoding or 'UTF-8 or Windows-1252'}; "
             "save it as UTF-8, or name an instance's or plan's encoding with --encoding (such as cp1251 or shift_jis)"
         )
+
+
+def _read_past(stream: BinaryIO, limit: int) -> bytes:
+    """All of the stream, or a little more than the limit. One `read(limit)` would reserve the whole limit."""
+    return b"".join(islice(iter(lambda: stream.read(_BLOCK), b""), limit // _BLOCK + 1))
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

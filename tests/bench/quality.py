@@ -74,9 +74,8 @@ def regret(_, __):
         Generated(dataset, seed, 1, m, 50) for dataset in BUILT_IN.values() for seed in (1, 2) for m in range(5, 21)
     ]
     small = [rsched.solve(cell.build(), objective="regret", time_limit=5) for cell in cells]
-    print(
-        f"n = 50: {sum(r.status == 'optimal' for r in small)} proved, the slowest in {max(r.seconds for r in small):.2f} s"
-    )
+    proved, slowest = sum(r.status == "optimal" for r in small), max(r.seconds for r in small)
+    print(f"n = 50: {proved} of {len(small)} proved, the slowest in {slowest:.2f} s")
     target(
         "n = 50, m ≥ 5: single numbers in 5 s", sum(r.regret.lower == r.regret.upper for r in small), least=len(cells)
     )

@@ -1,7 +1,10 @@
 """The grid runner and the store."""
 
+from statistics import median
+
 from rsched.experiment.results import load_results
 from tests.bench.measure import command, target
+from tests.support import GREEDIES
 
 
 def runner(folder, _):
@@ -9,10 +12,12 @@ def runner(folder, _):
         (folder / "c.yaml").write_text(f"replications: {replications}\ngrids: [{grids}]")
         return command("solve", folder / "c.yaml", "--out", folder / name, *more)
 
-    heavy = "{m: [5, 10, 15], n: {from: 50, to: 500, step: 50}, datasets: [DS1, DS2], algorithms: [pm, pr, pre]}"
-    one, two = (solve(f"jobs{jobs}", heavy, 16, "--jobs", jobs).seconds for jobs in (1, 2))
-    print(f"One worker {one:.1f} s, two workers {two:.1f} s")
-    target("speed-up of two workers", one / two, least=1.7)
+    # The paper's five algorithms. A shared machine's speed drifts, so the two take turns and the median counts.
+    cells = "m: [5, 10], n: {from: 50, to: 500, step: 50}, datasets: [DS1, DS2]"
+    heavy = f"{{{cells}, algorithms: [{', '.join(GREEDIES)}]}}"
+    pairs = [[solve("heavy", heavy, 2, "--force", "--jobs", jobs).seconds for jobs in (1, 2)] for _ in range(3)]
+    print("Seconds with one worker and with two:", "; ".join(f"{one:.1f} and {two:.1f}" for one, two in pairs))
+    target("speed-up of two workers", median(one / two for one, two in pairs), least=1.7)
 
     light = "{m: [2, 3, 4, 5, 6], n: {from: 6, to: 30}, datasets: [DS1, DS2], algorithms: [pm, pr, pre, pr-myopic]}"
     process, runs = solve("light", light, 10, "--jobs", 1), load_results(folder / "light").runs

@@ -19,6 +19,7 @@ class PartialSchedule:
         self.late_finish = np.zeros((m, instance.n), np.int64)  # C_i(r^t), for the t-th job placed
         self.placed = np.empty(instance.n, np.int64)
         self.size = 0
+        self._scores = np.empty_like(self.times)
         self._sequences: list[list[int]] = [[] for _ in range(m)]
 
     def append(self, i: int, v: int) -> None:
@@ -34,9 +35,19 @@ class PartialSchedule:
         self.size += 1
         self._sequences[i].append(v)
 
-    def late_completions(self) -> Ints:
-        """When each job would finish on each machine under its own extreme scenario."""
-        return np.maximum(self.finish[:, None], self.hi) + self.times
+    def late_starts(self) -> Ints:
+        """When each job would start on each machine under its own extreme scenario.
+
+        The table is overwritten by the next call: allocating a large one anew costs more than filling it.
+        """
+        return np.maximum(self.finish[:, None], self.hi, out=self._scores)
+
+    def own_regrets(self, bounds: Ints) -> Ints:
+        """Eq. (19) for every pair, in the table of `late_starts`."""
+        scores = self.late_starts()
+        scores += self.times
+        scores -= bounds
+        return scores
 
     def best_by_gap(self, scores: Ints) -> tuple[int, int]:
         """The (machine, job) of least score; among equals the largest φ, eq. (20)."""

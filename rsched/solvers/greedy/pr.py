@@ -11,7 +11,7 @@ def pr(instance: Instance) -> Schedule:
     """Append the job, on the machine, with the least regret under its own extreme scenario, eq. (19)."""
     partial, bounds = PartialSchedule(instance), extreme_bounds(instance)
     for _ in range(instance.n):
-        partial.append(*partial.best_by_gap(partial.late_completions() - bounds))
+        partial.append(*partial.best_by_gap(partial.own_regrets(bounds)))
     return partial.schedule()
 
 
@@ -27,4 +27,4 @@ def myopic_scores(instance: Instance, partial: PartialSchedule) -> Ints:
     """Eq. (19) for every pair, with LB(r^v) over the placed jobs and v."""
     placed = partial.placed[: partial.size]
     profile = ReleaseProfile(instance.release_min[placed], instance.shortest[placed], instance.m)
-    return partial.late_completions() - profile.with_job(instance.release_max, instance.shortest)
+    return partial.own_regrets(profile.with_job(instance.release_max, instance.shortest))

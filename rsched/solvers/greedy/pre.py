@@ -18,7 +18,8 @@ def pre(instance: Instance) -> Schedule:
     """
     partial, bounds = PartialSchedule(instance), extreme_bounds(instance)
     for size in range(instance.n):
-        scores = np.maximum(partial.finish[:, None], partial.hi) - bounds
+        scores = partial.late_starts()
+        scores -= bounds
         if size:
             placed_bounds = bounds[partial.placed[:size]]
             by_machine = (partial.late_finish[:, :size] - placed_bounds).max(axis=1)
