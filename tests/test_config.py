@@ -83,6 +83,7 @@ REFUSALS = [
     (GRID.replace("    n: 10\n", ""), "the key 'n' is missing"),
     (GRID.replace("pm", "{name: search, time_limit: -1}"), "time_limit: '-1' is not between"),
     (GRID.replace("pm", "{name: pm, label: a}, {name: pr, label: a}"), "the label 'a' is already used"),
+    (GRID.replace("pm", "{name: exact, timeout: 5}"), "exact would be stopped before its time limit of 10 s"),
     (GRID + "    instances: x.csv\n", "either instances, or m, n and datasets"),
     ("grids: [{instances: x.csv, algorithms: pm}]", "grids[1].instances: x.csv: no such file"),
     ("grids: [{instances: '*.csv', algorithms: pm}]", "no file matches '*.csv'"),

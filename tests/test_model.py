@@ -23,8 +23,11 @@ def random_schedule(paper, seed):
     return x
 
 
+@pytest.mark.parametrize("as_if_large", [False, True])
 @pytest.mark.parametrize("seed", range(150))
-def test_lower_bounds_match_the_formulas(seed):
+def test_lower_bounds_match_the_formulas(seed, as_if_large, monkeypatch):
+    if as_if_large:
+        monkeypatch.setattr("rsched.model.lower_bounds._SMALL", 0)
     instance = random_instance(seed, most_jobs=12, most_machines=5)
     paper, bounds = Paper.of(instance), extreme_bounds(instance)
     for j in paper.jobs:
@@ -32,6 +35,18 @@ def test_lower_bounds_match_the_formulas(seed):
         ours = [profile.lb(), profile.lb1(), profile.lb2(), profile.lb3(), profile.best(), bounds[j]]
         theirs = [bound(r, paper.jobs) for bound in (paper.lb0, paper.lb1, paper.lb2, paper.lb3, paper.lb, paper.lb)]
         assert [instance.units(bound) / instance.m for bound in ours] == theirs
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_bounds_of_large_evenly_loaded_instances_match_one_scenario_at_a_time(seed, monkeypatch):
+    # Nearly equal, rising times and a steady flow of jobs keep many dates, and LB3, close to the maximum.
+    monkeypatch.setattr("rsched.model.lower_bounds._SMALL", 0)
+    rng, n, m = np.random.default_rng(seed), 150, 2 + seed
+    lo = np.arange(n) * 1000 // m + rng.integers(0, 50, n)
+    times = np.sort(rng.integers(1000, 1010 + 5 * seed, n))[:, None].repeat(m, axis=1)
+    instance = Instance.from_arrays(lo, lo + rng.integers(0, 3000, n), times)
+    one_by_one = [ReleaseProfile(extreme_scenario(instance, j), instance.shortest, m).best() for j in range(n)]
+    assert extreme_bounds(instance).tolist() == one_by_one
 
 
 @pytest.mark.parametrize("seed", range(100))

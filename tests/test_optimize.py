@@ -195,6 +195,14 @@ def test_every_algorithm_reports_the_value_of_its_schedule(name, seed):
     assert result.value == float(Paper.of(instance).relaxed_regret(result.schedule.sequences))
 
 
+def test_a_users_algorithm_may_pass_on_a_rounded_bound():
+    rsched.register("relay")(lambda instance, _: rsched.Solution(inner.schedule, inner.lower_bound))
+    for seed in range(8):
+        instance = Generated(BUILT_IN["DS1"], seed, 1, 3, 30).build()
+        inner = rsched.solve(instance, iterations=PLENTY)
+        assert rsched.solve(instance, "relay").status == "optimal"
+
+
 def test_a_users_algorithm_is_checked_and_not_believed():
     instance = rsched.read(DATA / "golden" / "disjoint.csv")
     rsched.register("drops")(lambda *_: {"M1": ["J1"]})

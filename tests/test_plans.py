@@ -46,6 +46,17 @@ def test_awkward_names_survive_out_and_evaluate(cli, awkward, extension):
     assert sorted(job for jobs in judged["schedule"].values() for job in jobs) == sorted(NAMES)
 
 
+def test_the_api_takes_back_what_it_gives():
+    instance = rsched.read(TINY)
+    result = rsched.solve(instance, "pm")
+    assert (
+        rsched.read_plan(result.to_frame(), instance) == rsched.evaluate(instance, result).schedule == result.schedule
+    )
+    assert rsched.solve(instance, start=result).value == 5
+    with pytest.raises(rsched.InputError, match=r"rsched\.read"):
+        rsched.solve(TINY)
+
+
 def test_no_name_becomes_a_formula(awkward):
     result = rsched.solve(rsched.read(awkward), "pm")
     rsched.write_plan(result, "plan.csv")
@@ -77,7 +88,8 @@ def test_the_timetable_of_a_known_plan(cli, write):
         ("machine,job\nM2,A\nM1,B\n", "row 2: job 'A' cannot run on machine 'M2'"),
         ("machine,job\nM1,A\nm2,B\n", "job 'B' is on the unknown machine 'm2'; did you mean 'M2'?"),
         ("machine,job\nM1,A\nM1,b\n", "no job 'b'; did you mean 'B'?"),
-        ("machine,position,job\nM1,2,A\nM1,1,B\n", "job 'B' has position 1, but its row comes after"),
+        ("machine,position,job\nM1,2,A\nM1,1,B\n", "job 'B' has 1 here, but its row comes after"),
+        ("machine,job,start\nM1,A,9\nM1,B,0\n", "column 'start': job 'B' has 0 here"),
         ("M1,A\nM1,B\n", "a plan needs one column machine and one column job"),
         ('{"schedule": {"M1": "A"}}', "machine 'M1': expected a list of job names"),
         ('{"M1": ["A"], "M1": ["B"]}', "the key 'M1' is repeated"),

@@ -66,6 +66,8 @@ FORMS = {
     "title": "Jobs; week 12, final\n\n" + CLEAN,
     "empty rows and columns": CLEAN.replace("\n", ",,\n\n,,,\n"),
     "notes": "".join(f"{line},{x}\n" for line, x in zip(CLEAN.splitlines(), ["Due,Weight", *["5,1"] * 3], strict=True)),
+    "header in two rows": "job,Arrival,,Machine,\n,earliest,latest,M1,M2\n" + BODY,
+    "unknown name for the job": "Part,ETA min,ETA max,M1,M2\n" + BODY,
     "xlsx": workbook(Jobs=ROWS),
     "xlsx with a title": workbook(About=[["Read me"]], Jobs=[["Week 12"], [], *([None, *row] for row in ROWS)]),
     "json records": as_json(lambda t: {"M1": t[0], "M2": t[1]}),
@@ -107,9 +109,55 @@ def test_notes_say_what_was_left_out_blank_or_rounded(cli, write):
     assert json.loads(result.stdout)["worst_makespan"] == 3.234568
 
 
-def test_releases_that_look_like_unformatted_dates_get_a_note(caplog):
-    parse(HEADER + "A,46083.35,46083.4,20,30\n")
-    assert "format them as dates" in caplog.text
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (HEADER + "A,46083.35,46083.4,20,30\n", "format them as dates"),
+        (HEADER + "A,0830,0915,20,30\n", "write them with a colon"),
+        (HEADER + "A,22:00,23:00,1,1\nB,00:30,01:00,1,1\n", "past midnight"),
+        ("job\trelease\tM1\nA\t0\t1.200\n", "if the point marks thousands"),
+        ("release,M1\n0,1\n", "named J1, J2"),
+    ],
+)
+def test_what_may_be_meant_otherwise_gets_a_note(caplog, text, note):
+    parse(CLEAN)
+    assert "WARNING" not in caplog.text
+    parse(text)
+    assert note in caplog.text
+
+
+def test_headers_that_are_machines_and_headers_that_are_not():
+    machines = ("Oven (D)", "Press (S)", "Mill no 2", "Line #3", "1")
+    others = ("Weight kg", "due_in_days", "DueDate", "Batch size", "Part no", "#", "Week", "max delay")
+    instance = parse(f"job,release,{','.join(machines + others)}\nA,08:00{',1' * 13}\n")
+    assert (instance.machines, instance.clock.unit) == (machines, "minutes")
+
+
+def test_processing_times_may_be_durations_beside_clock_times():
+    rows = [ROWS[0], ["A", "08:00", "08:00", "1:30", dt.time(0, 45)], ["B", "8:00", "8:00", dt.timedelta(hours=25), 5]]
+    assert content(parse(workbook(S=rows))) == {"A": [480, 480, 90, 45], "B": [480, 480, 1500, 5]}
+
+
+class Spring(dt.tzinfo):
+    """A zone whose clocks go forward at two."""
+
+    def utcoffset(self, moment):
+        return dt.timedelta(hours=1 + (moment.hour >= 2))
+
+
+def test_a_change_of_clocks_does_not_stretch_a_window():
+    lo = dt.datetime(2026, 3, 29, 1, tzinfo=Spring())
+    frame = pd.DataFrame({"earliest": [lo], "latest": [lo.replace(hour=4)], "M1": [5]}, ["Pump"], dtype=object)
+    assert content(rsched.read(frame)) == {"Pump": [60, 180, 5]}
+
+
+def test_a_workbook_is_read_as_its_user_sees_it(caplog):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Old=ROWS, New=[ROWS[0], ["A", 0, 1, 7], ["B", 0, 1]])))
+    book["Old"].sheet_state, book["New"].row_dimensions[3].hidden, book.active = "hidden", True, 1
+    book["New"].merge_cells("D2:E3")
+    book.save("f.xlsx")
+    assert content(rsched.read("f.xlsx")) == {"A": [0, 1, 7, 7], "B": [0, 1, 7, 7]}
+    assert "hidden rows" in caplog.text
 
 
 def test_machines_can_be_picked_or_ignored():
@@ -135,13 +183,13 @@ def test_machines_can_be_picked_or_ignored():
     ],
 )
 def test_clock_times_are_minutes_from_midnight_and_come_back_as_clock_times(lo, hi, options, shown):
-    data = f"{HEADER}A,{lo},{hi},20,\n" if isinstance(lo, str) else workbook(S=[ROWS[0], ["A", lo, hi, 20]])
+    data = f'{HEADER}A,{lo},"{hi}",20,\n' if isinstance(lo, str) else workbook(S=[ROWS[0], ["A", lo, hi, 20]])
     instance = parse(data, **options)
     assert content(instance) == {"A": [510, 555, 20, None]}
     assert rsched.solve(instance, "pm").to_frame()["earliest_start"][0] == shown
 
 
-@pytest.mark.parametrize(("machine", "options"), [("M1", {"unit": "hours"}), ("M1 (h)", {})])
+@pytest.mark.parametrize(("machine", "options"), [("M1", {"unit": "hours"}), ("M1 (h)", {}), ("Mill hours", {})])
 def test_hours_are_exact_and_a_plan_may_pass_midnight(machine, options):
     instance = parse(f"job,release,{machine}\nA,22:20,2.5\n", **options)
     assert rsched.solve(instance, "pm").to_frame()["latest_finish"][0] == "00:50 +1d"
@@ -200,6 +248,10 @@ REFUSALS = [
     ("job,release,M1,M1\nA,0,1,2\n", "column 4: machine 'M1' repeats column 3"),
     ("job,release,M1,Floor\nA,0,1,top\nB,0,1,low\n", "column 'Floor': 'top' is not a number.*--machines"),
     ("job,release,M1 (h),M2 (min)\nA,0,1,2\n", "different units"),
+    ("job,release (h),M1 (min)\nA,1,30\n", "different units"),
+    ("job,release,Mill (h),Lathe\nA,08:00,1,30\n", "only some state one"),
+    (HEADER + "A,26-03-02,26-03-04,1,1\n", "'26-03-02' is ambiguous"),
+    ("machine,position,job,release_min,release_max\nM1,1,A,0,1\n", "the header of a plan"),
     ("job,release,M1,setup M1\nA,0,1,2\n", "setup times"),
     ("1 1 1\n1\n0 5\nSSD\nM0\n0\n", "line 4: 'SSD' starts setup times"),
     ("2\n2\n1 2 3\n", "job 2: the file ends here"),

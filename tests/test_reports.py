@@ -20,7 +20,8 @@ from tests.support import HEADER, ROOT, rows_of
 
 def results(frame):
     defaults = {"replication": 1, "objective": "relaxed", "status": "feasible", "generated": True, "seconds": 1.0}
-    frame = pd.DataFrame(frame).assign(lower_bound=math.nan)
+    defaults |= {"lower_bound": math.nan, "regret_lower": math.nan}
+    frame = pd.DataFrame(frame)
     frame = frame.assign(**{name: value for name, value in defaults.items() if name not in frame})
     return Results(Path("out"), "c.yaml", frame.assign(label=frame["algorithm"], relaxed_regret=frame["value"]))
 
@@ -88,6 +89,25 @@ def test_summary_compares_on_shared_instances_with_the_replication_as_the_unit()
     assert (a["mean"], a["wins"], b["mean"], b["wins"]) == ("15", "12", "18.5", "0")
     # Six replications, all of one sign: twelve pairs would give a far smaller p.
     assert (float(test["difference"]), float(test["p"])) == (-3.5, 2 / 2**6)
+
+
+def test_replications_of_one_file_are_no_evidence():
+    records = [
+        {"replication": r, "algorithm": name, "value": v}
+        for r in range(1, 9)
+        for name, v in (("n", 0.009), ("m", 0.01))
+    ]
+    printed = text(results(pd.DataFrame(records).assign(dataset="a.csv", m=2, n=2, generated=False)), "summary")
+    assert "on 1 shared instance*" in printed
+    assert "Paired" not in printed
+    assert grid_of(printed)[2][:3] == ["n", "0.00900", "1"]
+
+
+@pytest.mark.parametrize("name", ["grid", "summary"])
+def test_a_regret_that_is_only_bracketed_is_flagged(name):
+    cell = {"dataset": "D", "m": 2, "n": [5, 6], "algorithm": "a", "objective": "regret"}
+    printed = text(results(cell | {"value": [9.0, 7.0], "regret_lower": [6.0, 7.0]}), name)
+    assert "In 1 run the regret is the upper end of an interval, 3 wide" in printed
 
 
 def test_wilcoxon_is_the_exact_sign_flip_test_and_holm_steps_down():

@@ -92,6 +92,12 @@ def test_a_plugin_runs_in_workers_and_an_edit_reruns_it(solve, runs, write):
     assert [row["value"] for row in runs()] == ["9", "30"]
 
 
+def test_reusing_runs_of_another_version_gets_a_note(solve, monkeypatch):
+    assert "--force" not in solve() + solve()
+    monkeypatch.setattr("rsched.experiment.runner.__version__", "99")
+    assert f"holds runs of rsched {rsched.__version__}; --force" in solve()
+
+
 def test_a_store_of_format_1_opens_whole_and_is_reused(cli, runs):
     shutil.copytree(DATA / "store-v1", "old")
     expected = Path("old/runs.csv").read_text()

@@ -119,6 +119,8 @@ class _ConfigReader:
         limit = limit_for(algorithm, objective, limit, iterations)
         if timeout is None:
             timeout = 1.5 * limit + 5 if limit and algorithm.uses_settings else (limit or 0) + _UNLIMITED_TIMEOUT
+        elif limit and timeout <= limit:
+            raise fields["timeout"].refusal(f"{algorithm.name} would be stopped before its time limit of {limit:g} s")
         seed = own["seed"].integer(0, _MOST_SEED) if "seed" in own else self._seed
         label = own["label"].text() if "label" in own else algorithm.name
         plugin = self._plugins.get(algorithm.name)

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from rsched.errors import listing
 from rsched.experiment.cluster import connect, run_on_cluster
 from rsched.experiment.datasets import Generated
 from rsched.experiment.environment import usable_cores
@@ -13,6 +14,7 @@ from rsched.experiment.pool import run_locally
 from rsched.experiment.store import Cell, Store, writing
 from rsched.experiment.study import Run, Study
 from rsched.experiment.worker import Task
+from rsched.version import __version__
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +47,8 @@ def run_study(
         finished = set() if force else store.finished()
         due = {key: run for key, run in runs.items() if key not in finished}
         tally = Tally(len(runs) - len(due), len(due))
+        if tally.reused and (others := store.versions() - {__version__}):
+            log.warning("%s holds runs of rsched %s; --force would redo them", folder, listing(sorted(others)))
         progress(tally)
         if client:
             outcomes = run_on_cluster(_tasks(due), client)

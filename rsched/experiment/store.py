@@ -5,6 +5,7 @@ for, and reports read runs only through it, so results of other seeds, settings 
 """
 
 import fcntl
+import json
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -70,6 +71,11 @@ class Store:
         """The keys whose latest run did not fail."""
         latest = self._database.execute("SELECT key, status, max(id) FROM runs GROUP BY key")
         return {key for key, status, _ in latest if status != "failed"}
+
+    def versions(self) -> set[str]:
+        """The versions of rsched that have written runs here."""
+        environments = self._database.execute("SELECT environment FROM environments")
+        return {json.loads(text)["packages"]["rsched"] for (text,) in environments}
 
     def set_study(self, name: str, origin: str, config: str, cells: Iterable[Cell], digests: dict[str, str]) -> None:
         """Replace the list of runs that are asked for."""

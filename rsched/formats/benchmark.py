@@ -49,7 +49,7 @@ def benchmark_sheet(name: str, text: str) -> tuple[Sheet, Columns]:
             raise InputError(f"{name}: {quote(extra)} follows the last of {n} jobs on {m} machines")
 
     machines = numbered("M", m)
-    columns = Columns(None, 0, 0, {machine: k for k, machine in enumerate(machines, 1)}, None)
+    columns = Columns(None, 0, 0, {machine: k for k, machine in enumerate(machines, 1)})
     return Sheet(name, (0, ["release", *machines]), rows(), row_word="job"), columns
 
 

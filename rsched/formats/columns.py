@@ -1,51 +1,15 @@
-"""What each column of an instance table is, judged by its header."""
+"""Which columns of an instance table hold the names, the releases and the machines."""
 
 import logging
-import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rsched.errors import InputError, Problems, listing, quote, suggest
+from rsched.formats.headers import bare_key, header_key, is_other_data, is_setup, job_rank, role_of
 from rsched.formats.options import ReadOptions
-from rsched.formats.sheet import Cell, Sheet, name_of
+from rsched.formats.sheet import Sheet, name_of
 
 log = logging.getLogger(__name__)
-
-_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), "seconds"),
-    **dict.fromkeys(("min", "mins", "minutes"), "minutes"),
-    **dict.fromkeys(("h", "hr", "hrs", "hours"), "hours"),
-    **dict.fromkeys(("d", "days"), "days"),
-}
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
-_RELEASE = "(?:release|arrival|ready|available|window|r)(?:date|time)?"
-_TIME = "(?:date|time)?"
-# In order of preference: with both `job` and `name`, the first names the job and the second is left out.
-_JOB = (
-    "jobs?",
-    "job(?:id|name|no|nr|number)",
-    "(?:task|order|lot|batch)(?:id|name|no|nr|number)?",
-    "id",
-    "name",
-)
-_ROLES = {
-    "release_min": re.compile(
-        f"{_RELEASE}(?:min|minimum|earliest|early|lo|low|lower|from|start)|(?:min|minimum|earliest){_RELEASE}"
-        f"|earliest(?:start)?{_TIME}|lo|min|from"
-    ),
-    "release_max": re.compile(
-        f"{_RELEASE}(?:max|maximum|latest|late|hi|high|upper|to|until|end)|(?:max|maximum|latest){_RELEASE}"
-        f"|latest{_TIME}|hi|max|to|until"
-    ),
-    "release": re.compile(f"(?:release|released|arrival|ready|available){_TIME}"),
-}
-_NOT_A_MACHINE = re.compile(
-    "(?:job|order|customer|total)?(?:notes?|comments?|remarks?|description|due(?:date|time|by)?|deadline|weights?"
-    "|prio(?:rity)?|customer|client|owner|product|quantity|qty|amount|price|costs?|value|profit|penalty|status"
-    "|category|type|family|colou?r|size|total|sum|average|index|unnamed\\d+)"
-)
-_SETUP = re.compile("(?:setup|changeover).*|.*(?:setup|changeover)(?:times?)?")
 
 
 @dataclass(frozen=True)
@@ -56,35 +20,6 @@ class Columns:
     release_min: int
     release_max: int
     machines: dict[str, int]
-    unit: str | None  # as the machines' headers state it
-
-
-def header_key(cell: Cell) -> str:
-    """A header without case, accents, spaces or punctuation."""
-    text = unicodedata.normalize("NFKD", name_of(cell)[:200]).casefold()
-    return "".join(filter(str.isalnum, text))
-
-
-def role_of(cell: Cell) -> str | None:
-    """'job', 'release_min', 'release_max', 'release' or None. A note in brackets does not count."""
-    if not isinstance(cell, str) or cell[:1].isdigit():
-        return None
-    bare = header_key(_BRACKETS.sub("", cell[:200]))
-    for key in (header_key(cell), bare):
-        for role, pattern in _ROLES.items():
-            if pattern.fullmatch(key):
-                return role
-    return "job" if job_rank(bare) is not None else None
-
-
-def job_rank(key: str) -> int | None:
-    """How surely a header key means the job's name, from 0 for the surest."""
-    return next((rank for rank, pattern in enumerate(_JOB) if re.fullmatch(pattern, key)), None)
-
-
-def header_score(cells: Sequence[Cell]) -> int:
-    """How many of an instance's columns a row names."""
-    return len({role_of(cell) for cell in cells} - {None})
 
 
 def find_columns(sheet: Sheet, options: ReadOptions) -> Columns:
@@ -92,36 +27,36 @@ def find_columns(sheet: Sheet, options: ReadOptions) -> Columns:
     number, header = sheet.header
     titles = {k: name_of(cell) for k, cell in enumerate(header) if cell != ""}
     where = sheet.place(number)
+    if {"machine", "position"} <= set(map(header_key, header)):
+        raise InputError(f"{where}: this is the header of a plan, where an instance is expected")
     for k in _named(options.ignore, titles, where, "--ignore"):
         del titles[k]
     picked = None if options.machines is None else _named(options.machines, titles, where, "--machines")
     roles = {k: role_of(header[k]) for k in titles if k not in (picked or ())}
     # "Release (min)" alone is a fixed date in minutes; only beside a maximum is it the minimum.
     if "release_max" not in roles.values():
-        roles |= {k: "release" for k in roles if _ROLES["release"].fullmatch(_bare_key(titles[k]))}
+        roles |= {k: "release" for k in roles if role_of(bare_key(titles[k])) == "release"}
     names = [k for k, role in roles.items() if role == "job"]
-    job = min(names, key=lambda k: job_rank(_bare_key(titles[k])) or 0, default=None)
+    job = min(names, key=lambda k: job_rank(bare_key(titles[k])) or 0, default=None)
     lo, hi = _release_columns(roles, titles, where)
-    if job is None and 0 not in (lo, hi, *(picked or ())) and min(lo, hi) == 1:
-        job = 0  # whatever stands before the releases names the job
+    if job is None:
+        job = _unlabelled_names(sheet, titles, [lo, hi], picked or [])
     others = [k for k in titles if k not in (job, lo, hi)]
     machines = picked if picked is not None else _guess_machines(others, roles, titles, where)
     if left_out := [quote(titles[k]) for k in others if k not in machines and picked is None]:
         log.warning("%s: not read as machines: %s; --machines picks the columns", sheet.name, listing(left_out))
     _check_machines(machines, titles, where)
-    units = {_stated_unit(titles[k]) for k in machines} - {None}
-    if len(units | {_stated_unit(titles[k]) for k in (lo, hi) if _bare_key(titles[k]) != "release"} - {None}) > 1:
-        raise InputError(f"{where}: the headers state different units; give every time in one unit")
-    return Columns(job, lo, hi, {titles[k]: k for k in machines}, next(iter(units), None))
+    return Columns(job, lo, hi, {titles[k]: k for k in machines})
 
 
-def _bare_key(title: str) -> str:
-    return header_key(_BRACKETS.sub("", title[:200]))
-
-
-def _stated_unit(title: str) -> str | None:
-    note = _BRACKETS.search(title[:200])
-    return _UNITS.get(note[1].strip().lower()) if note else None
+def _unlabelled_names(sheet: Sheet, titles: dict[int, str], ends: list[int], picked: list[int]) -> int | None:
+    """With no header for the jobs' names, they are in the first column, if releases and then machines follow."""
+    first = 0 if min(ends) == 1 and sheet.header[1][0] == "" else min(titles)
+    if first < min(ends) and max(ends) < max(titles) and first not in picked:
+        log.warning("%s: no column is headed 'job', so column %d names the jobs", sheet.name, first + 1)
+        return first
+    log.warning("%s: no column is headed 'job', so the jobs are named J1, J2 and so on", sheet.name)
+    return None
 
 
 def _named(names: Sequence[str], titles: dict[int, str], where: str, option: str) -> list[int]:
@@ -137,7 +72,7 @@ def _named(names: Sequence[str], titles: dict[int, str], where: str, option: str
 
 
 def _release_columns(roles: dict[int, str | None], titles: dict[int, str], where: str) -> tuple[int, int]:
-    found = {role: [k for k in roles if roles[k] == role] for role in _ROLES}
+    found = {role: [k for k in roles if roles[k] == role] for role in ("release_min", "release_max", "release")}
     lo, hi, fixed = found["release_min"], found["release_max"], found["release"]
     if len(lo) == len(hi) == 1 and not fixed:
         return lo[0], hi[0]
@@ -160,12 +95,12 @@ def _release_columns(roles: dict[int, str | None], titles: dict[int, str], where
 
 def _guess_machines(others: list[int], roles: dict[int, str | None], titles: dict[int, str], where: str) -> list[int]:
     for k in others:
-        if _SETUP.fullmatch(_bare_key(titles[k])):
+        if is_setup(titles[k]):
             raise InputError(
                 f"{where}, column {quote(titles[k])}: setup times are a different problem, which rsched does not "
                 "solve; add them to the processing times, or leave the column out with --ignore"
             )
-    return [k for k in others if roles[k] is None and not _NOT_A_MACHINE.fullmatch(_bare_key(titles[k]))]
+    return [k for k in others if roles[k] is None and not is_other_data(titles[k])]
 
 
 def _check_machines(machines: list[int], titles: dict[int, str], where: str) -> None:

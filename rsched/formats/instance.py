@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from rsched.errors import InputError
 from rsched.formats.benchmark import benchmark_sheet, is_benchmark
-from rsched.formats.columns import header_score
+from rsched.formats.headers import header_score
 from rsched.formats.instance_json import json_sheet
 from rsched.formats.instance_table import instance_from
 from rsched.formats.json_text import is_json, parse_json
 from rsched.formats.options import ReadOptions
-from rsched.formats.sheet import frame_sheet, text_sheet, workbook_sheet
+from rsched.formats.sheet import frame_sheet, text_sheet
 from rsched.formats.source import PathLike, Source
+from rsched.formats.workbook import workbook_sheet
 from rsched.formats.writing import csv_text
 from rsched.model.instance import Instance
 from rsched.model.ticks import decimal_text
@@ -60,10 +61,10 @@ def read(
 def parse_instance(source: Source, options: ReadOptions) -> Instance:
     """The instance in a file's content."""
     if source.is_workbook:
-        return instance_from(workbook_sheet(source, options, header_score), options)
+        return instance_from(workbook_sheet(source, options.sheet, header_score), options)
     text = source.text(options.encoding)
     if is_json(text):
-        return instance_from(json_sheet(source.name, parse_json(source.name, text)), options)
+        return instance_from(*json_sheet(source.name, parse_json(source.name, text), options))
     if is_benchmark(text):
         table, columns = benchmark_sheet(source.name, text)
         return instance_from(table, options, columns)

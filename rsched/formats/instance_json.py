@@ -1,19 +1,22 @@
 """An instance in JSON, laid out as a table so that it is checked as any other is."""
 
+from dataclasses import replace
 from typing import Any
 
 from rsched.errors import InputError, quote, suggest
-from rsched.formats.columns import header_key
+from rsched.formats.headers import header_key, role_of
+from rsched.formats.options import ReadOptions
 from rsched.formats.sheet import Cell, Sheet, clean, name_of
 from rsched.limits import MAX_MACHINES
 
 _TIMES = ("processing", "processingtimes", "times", "p", "durations", "machines")
 
 
-def json_sheet(name: str, document: Any) -> Sheet:
+def json_sheet(name: str, document: Any, options: ReadOptions) -> tuple[Sheet, ReadOptions]:
     """A list of jobs, alone or under "jobs". Times are keys of the job, or under its "processing".
 
-    There they are an object by machine, or a list in the order of the document's "machines".
+    There they are an object by machine, or a list in the order of the document's "machines". That list and
+    the document's "unit" stand in for the options of those names.
     """
     listed: list[str] | None = None
     if isinstance(document, dict):
@@ -28,6 +31,11 @@ def json_sheet(name: str, document: Any) -> Sheet:
             listed = [name_of(clean(machine)) for machine in fields["machines"]]
             if len(set(listed)) < len(listed):
                 raise InputError(f'{name}: "machines" has a repeated name')
+        try:
+            machines = options.machines or (listed and [machine for machine in listed if machine not in options.ignore])
+            options = replace(options, machines=machines, unit=options.unit or fields.get("unit"))
+        except InputError as error:
+            raise error.at(name) from None
         document = fields["jobs"]
     if not isinstance(document, list) or not document:
         raise InputError(f"{name}: there are no jobs; expected a list with one object a job")
@@ -37,7 +45,7 @@ def json_sheet(name: str, document: Any) -> Sheet:
         raise InputError(f"{name}: there are more machines than the limit of {MAX_MACHINES:,}")
     header = [key for key in keys if key not in (listed or ())] + (listed or [])
     rows = ((k, [record.get(key, "") for key in header]) for k, record in enumerate(records, 1))
-    return Sheet(name, (1, header), rows, row_word="job")
+    return Sheet(name, (1, header), rows, row_word="job"), options
 
 
 def _flatten(where: str, job: Any, listed: list[str] | None) -> dict[str, Cell]:
@@ -49,6 +57,8 @@ def _flatten(where: str, job: Any, listed: list[str] | None) -> dict[str, Cell]:
         if header_key(key) in _TIMES and isinstance(value, dict | list):
             entries = _times(where, value, listed)
         for title, cell in entries:
+            if isinstance(cell, list) and role_of(title):
+                raise InputError(f'{where}: {quote(title)} is a list; give "release_min" and "release_max" one each')
             if title in cells:
                 raise InputError(f"{where}: {quote(title)} is given twice")
             cells[title] = clean(cell)

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -12,10 +13,12 @@ import numpy as np
 
 from rsched.errors import InputError, Problems, counted, quote
 from rsched.formats.columns import Columns, find_columns
+from rsched.formats.doubts import doubt_about_numbers, doubt_about_times
+from rsched.formats.headers import stated_unit
 from rsched.formats.numbers import NumberReader, looks_numeric
 from rsched.formats.options import ReadOptions
 from rsched.formats.sheet import Cell, Row, Sheet, name_of
-from rsched.formats.times import Moment, TimeReader, kind_of, looks_like_time
+from rsched.formats.times import Moment, TimeReader, duration_of, kind_of, looks_like_time
 from rsched.model.clock import UNIT_SECONDS, Clock
 from rsched.model.instance import Instance, check_size, check_span, numbered
 from rsched.model.ticks import MICRO, Ints
@@ -24,8 +27,7 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-_TOTAL = re.compile(r"(grand )?totals?:?|sum(me|a)?:?|gesamt:?|average:?", re.IGNORECASE)
-_SERIAL_DATES = range(43_831 * MICRO, 55_153 * MICRO)  # 2020 to 2050, in a spreadsheet's count of days
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum(me|a)?|gesamt|average)( (time|hours|minutes|load))?:?", re.IGNORECASE)
 _CANNOT_RUN = ("", "-", "–", "—")
 
 
@@ -45,6 +47,7 @@ class _TableReader:
         self._has_clock = sum(map(looks_like_time, releases)) >= max(1, sum(map(looks_numeric, releases)))
         numeric = self._machines if self._has_clock else self._ends + self._machines
         self._numbers = NumberReader(self._cells(numeric), options.decimal, sheet.delimiter)
+        self._unit = self._find_unit()
 
     def read(self) -> Instance:
         self._refuse_text_columns()
@@ -52,19 +55,20 @@ class _TableReader:
         self._problems.check()
         if self._numbers.rounded:
             log.warning("%s: rounded %s to six decimals", self._sheet.name, counted(self._numbers.rounded, "value"))
-        if not self._has_clock and all(end in _SERIAL_DATES for window in windows for end in window):
-            log.warning(
-                "%s: the releases are read as plain numbers, in the unit of the processing times; "
-                "if they are a spreadsheet's dates, format them as dates and save again",
-                self._sheet.name,
-            )
+        releases = list(chain.from_iterable(windows))
+        if self._has_clock:
+            doubt = doubt_about_times(releases)
+        else:
+            doubt = doubt_about_numbers(list(self._cells(self._ends)), releases, self._options.unit)
+        for note in filter(None, (doubt, self._numbers.doubt)):
+            log.warning("%s: %s", self._sheet.name, note)
         if blanks := int((times == 0).sum()):
             log.info(
                 "%s: %s empty or '-', so that the job cannot run on that machine",
                 self._sheet.name, counted(blanks, "processing time") + (" is" if blanks == 1 else " are"),
             )  # fmt: skip
         try:
-            return self._assemble(jobs, windows, times)
+            return self._assemble(jobs, releases, times)
         except InputError as error:
             raise error.at(self._sheet.name) from None
 
@@ -99,6 +103,25 @@ class _TableReader:
             raise InputError(f"{sheet.name}: there are no jobs")
         return rows
 
+    def _find_unit(self) -> str:
+        """Of processing times: as the option or else the headers say. Plain numbers must all be in one unit."""
+        header = self._sheet.header[1]
+        units = {stated_unit(name) for name in self._columns.machines}
+        # Beside "Release (max)", the "(min)" of a header is no unit.
+        if not self._has_clock and stated_unit(header[self._ends[0]]) == stated_unit(header[self._ends[-1]]):
+            units.add(stated_unit(header[self._ends[0]]))
+        if self._has_clock and None in units:
+            units.add(self._options.unit or "minutes")
+        if len(units - {None}) > 1:
+            raise InputError(
+                f"{self._sheet.place(self._sheet.header[0])}: the headers state different units, or only some state "
+                "one; give every time in one unit, and with clock times name it with --unit"
+            )
+        return self._options.unit or next(filter(None, units), "minutes")
+
+    def _is_time(self, cell: Cell) -> bool:
+        return looks_numeric(cell) or (self._has_clock and duration_of(cell) is not None)
+
     def _cells(self, columns: list[int]) -> Iterable[Cell]:
         return (cells[k] for _, cells in self._rows for k in columns)
 
@@ -119,13 +142,11 @@ class _TableReader:
         for k in self._machines[:]:
             filled = ((number, cells[k]) for number, cells in self._rows if cells[k] not in _CANNOT_RUN)
             first = next(filled, None)
-            if first and len(self._rows) > 1 and not any(looks_numeric(cell) for _, cell in chain([first], filled)):
-                advice = "give processing times as plain numbers" if looks_like_time(first[1]) else "rename it"
-                self._refuse(
-                    first[0], k, first[1],
-                    f"is not a number, nor is anything in this column; {advice}, leave the column out with "
-                    "--ignore, or list the machines with --machines",
-                )  # fmt: skip
+            if first and len(self._rows) > 1 and not any(self._is_time(cell) for _, cell in chain([first], filled)):
+                cause = "is not a number, nor is anything in this column"
+                if self._has_clock and looks_like_time(first[1]):
+                    cause += "; a date belongs in the release columns, with the time"
+                self._refuse(first[0], k, first[1], f"{cause}; leave the column out with --ignore or --machines")
                 self._machines.remove(k)
 
     def _jobs(self) -> tuple[str, ...]:
@@ -137,11 +158,11 @@ class _TableReader:
             name = self._convert(row, column, name_of)
             if name is not None and first_row.setdefault(name, row[0]) != row[0]:
                 self._refuse(row[0], column, name, f"repeats the job of {self._sheet.row_word} {first_row[name]}")
-        if len(self._rows) > 1 and _TOTAL.fullmatch(name or ""):
-            self._refuse(row[0], column, name, "looks like a row of totals; delete the row, or rename the job")
+            if name and row is not self._rows[0] and _TOTAL.fullmatch(name):
+                self._refuse(row[0], column, name, "looks like a row of totals; delete the row, or rename the job")
         return tuple(first_row)
 
-    def _windows(self) -> list[tuple[int, int]] | list[tuple[Moment, Moment]]:
+    def _windows(self) -> list[tuple[Any, Any]]:
         read: Callable[[Cell], Any] = self._moment_reader() if self._has_clock else self._numbers.read
         lo_column, hi_column = self._columns.release_min, self._columns.release_max
         windows = []
@@ -172,6 +193,8 @@ class _TableReader:
         """Jobs × machines in millionths, with 0 where the job cannot run."""
 
         def read(cell: Cell) -> int:
+            if self._has_clock and (length := duration_of(cell)) is not None:
+                cell = Decimal(length // timedelta(microseconds=1)) / (MICRO * UNIT_SECONDS[self._unit])
             if millionths := self._numbers.read(cell):
                 return millionths
             raise ValueError("is a processing time of zero; leave the cell empty if the job cannot run there")
@@ -186,13 +209,12 @@ class _TableReader:
             times[index] = [time or 0 for time in found]
         return times
 
-    def _assemble(self, jobs: tuple[str, ...], windows: list[tuple[Any, Any]], times: Ints) -> Instance:
-        releases, clock, seconds = list(chain.from_iterable(windows)), None, 1
+    def _assemble(self, jobs: tuple[str, ...], releases: list[Any], times: Ints) -> Instance:
+        clock, seconds = None, 1
         if self._has_clock:
-            unit = self._options.unit or self._columns.unit or "minutes"
             start = min(releases)
             origin = datetime.combine(start.date(), time(), start.tzinfo) if isinstance(start, datetime) else None
-            clock, seconds = Clock(unit, origin), UNIT_SECONDS[unit]
+            clock, seconds = Clock(self._unit, origin), UNIT_SECONDS[self._unit]
             releases = [(moment - (origin or timedelta())) // timedelta(microseconds=1) for moment in releases]
         # With a clock the fine unit is the microsecond. Common factors go first, or the times could overflow.
         common = int(np.gcd.reduce(times, axis=None))

@@ -31,6 +31,8 @@ class NumberReader:
 
     def __init__(self, cells: Iterable[Cell], mark: str | None, delimiter: str | None) -> None:
         self.rounded = 0
+        self.doubt: str | None = None
+        self._has_tabs = delimiter == "\t"
         self._doubtful = ".," if delimiter == ";" else ","
         self._mark = mark or next(filter(None, map(_telling_mark, cells)), None)
 
@@ -55,6 +57,8 @@ class NumberReader:
                 f"is ambiguous: it may be {text[:-4]}{text[-3:]} or a number with three decimals; "
                 "say which mark starts the decimals with --decimal point or --decimal comma"
             )
+        if self._mark is None and self._has_tabs and _EITHER.fullmatch(text):
+            self.doubt = f"{text} is read with a decimal point; if the point marks thousands, use --decimal comma"
         mark = self._mark or "point"
         if _PATTERNS[mark].fullmatch(text):
             return Decimal(text.translate(_TO_PYTHON[mark]))

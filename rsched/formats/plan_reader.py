@@ -1,23 +1,28 @@
 """Reading a plan: a result's JSON, or a table with the columns `machine` and `job` in running order."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rsched.errors import InputError, Problems, listing, quote
-from rsched.formats.columns import header_key, job_rank
+from rsched.formats.headers import header_key, job_rank
 from rsched.formats.json_text import is_json, parse_json
 from rsched.formats.options import ReadOptions
-from rsched.formats.sheet import Cell, Sheet, clean, name_of, text_sheet, workbook_sheet
+from rsched.formats.sheet import Cell, Sheet, clean, frame_sheet, name_of, text_sheet
 from rsched.formats.source import PathLike, Source
+from rsched.formats.workbook import workbook_sheet
 from rsched.formats.writing import unguard
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule, ScheduleBuilder
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _MACHINE = re.compile("(?:machine|resource|station|line)(?:s|id|name|no|nr|number)?")
-_POSITION = re.compile("position|pos|sequence|seq")
+_POSITION = re.compile("position|pos|sequence|seq|order|rank|step|start|starttime")
 
 
 class _Entry(NamedTuple):
@@ -26,24 +31,33 @@ class _Entry(NamedTuple):
     job: str
 
 
-def read_plan(path: PathLike, instance: Instance, *, encoding: str | None = None, sheet: str | None = None) -> Schedule:
-    """Read a plan for the instance from CSV, TSV, xlsx, JSON or '-'.
+def read_plan(
+    path: "PathLike | pd.DataFrame", instance: Instance, *, encoding: str | None = None, sheet: str | None = None
+) -> Schedule:
+    """Read a plan for the instance from CSV, TSV, xlsx, JSON, '-' or a DataFrame.
 
     A plan that misses, repeats or misplaces a job raises an `InputError` that names it.
     """
-    source, options = Source.open(path), ReadOptions(encoding=encoding, sheet=sheet)
-    if source.is_workbook:
-        entries = _table_entries(workbook_sheet(source, options, _header_score))
-    elif is_json(text := source.text(encoding)):
-        entries = _json_entries(source.name, parse_json(source.name, text))
+    if isinstance(path, str | os.PathLike):
+        source = Source.open(path)
+        name, entries = source.name, _file_entries(source, ReadOptions(encoding=encoding, sheet=sheet))
     else:
-        entries = _table_entries(text_sheet(source.name, text, _header_score))
+        name, entries = "DataFrame", _table_entries(frame_sheet(path))
     machine_named = _matcher([entry.machine for entry in entries], instance.machines)
     job_named = _matcher([entry.job for entry in entries], instance.jobs)
-    builder = ScheduleBuilder(instance, source.name)
+    builder = ScheduleBuilder(instance, name)
     for place, machine, job in entries:
         builder.append_named(machine_named(machine), job_named(job), place)
     return builder.finish()
+
+
+def _file_entries(source: Source, options: ReadOptions) -> list[_Entry]:
+    if source.is_workbook:
+        return _table_entries(workbook_sheet(source, options.sheet, _header_score))
+    text = source.text(options.encoding)
+    if is_json(text):
+        return _json_entries(source.name, parse_json(source.name, text))
+    return _table_entries(text_sheet(source.name, text, _header_score))
 
 
 def _matcher(written: list[str], names: Sequence[str]) -> Callable[[str], str]:
@@ -68,7 +82,8 @@ def _find(cells: Sequence[Cell]) -> tuple[list[int], list[int], list[int]]:
     keys = [header_key(cell) for cell in cells]
     ranks = {k: rank for k, key in enumerate(keys) if (rank := job_rank(key)) is not None}
     machines, positions = ([k for k, key in enumerate(keys) if p.fullmatch(key)] for p in (_MACHINE, _POSITION))
-    return machines, [k for k in ranks if ranks[k] == min(ranks.values())], positions
+    jobs = [k for k in ranks if ranks[k] == min(ranks.values())]
+    return machines, jobs, [k for k in positions if k not in jobs]
 
 
 def _header_score(cells: Sequence[Cell]) -> int:
@@ -94,7 +109,7 @@ def _table_entries(sheet: Sheet) -> list[_Entry]:
         if re.fullmatch(r"[0-9]+(\.[0-9]*)?", position):
             if float(position) < last_position.get(machine, 0):
                 problems.add(
-                    f"{sheet.place(number, positions[0])}: job {quote(job)} has position {position}, but its row "
+                    f"{sheet.place(number, positions[0])}: job {quote(job)} has {position} here, but its row "
                     "comes after a later one; rows are the running order, so sort them or delete this column"
                 )
             last_position[machine] = float(position)

@@ -1,29 +1,20 @@
-"""Rows of cells, from delimited text, a workbook or a DataFrame, and the header among them."""
+"""Rows of cells, from delimited text or a DataFrame, and the header among them."""
 
 import csv
-import io
-import logging
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-from rsched import limits
-from rsched.errors import InputError, listing, quote, suggest
-from rsched.formats.options import ReadOptions
-from rsched.formats.source import Source
-
-log = logging.getLogger(__name__)
+from rsched.errors import InputError, quote
 
 # Text is stripped and an empty cell is ""; workbooks, frames and JSON also give numbers, dates and times.
 Cell = Any
 Row = tuple[int, list[Cell]]  # with its number, as an editor or a spreadsheet shows it
 HeaderScore = Callable[[Sequence[Cell]], int]  # how many of the expected columns a row names
 
-_HEADER_ROWS = 50  # that hold anything; the header is looked for among them
+HEADER_ROWS = 50  # that hold anything; the header is looked for among them
 _MOST_COLUMNS = 16_384
 _MOST_ROWS = 2**20
 _DELIMITERS = ",;\t|"
@@ -69,47 +60,31 @@ def text_sheet(name: str, text: str, score: HeaderScore) -> Sheet:
     def merit(delimiter: str) -> tuple[int, int]:
         best = (0, 0)
         try:
-            for _, cells in islice(_filled(_split(name, start, delimiter, 0)), _HEADER_ROWS):
+            for _, cells in islice(filled(_split(name, start, delimiter, 0)), HEADER_ROWS):
                 best = max(best, (score(cells), len(cells)))
         except InputError:
             pass  # it is raised again if this delimiter wins
         return best
 
     delimiter = max(delimiters, key=merit)
-    return _below_header(name, _split(name, text, delimiter, skipped), score, delimiter)
-
-
-def workbook_sheet(source: Source, options: ReadOptions, score: HeaderScore) -> Sheet:
-    """The named worksheet, or else the one that has the header."""
-    book = _Workbook(source)
-    names = book.names
-    if options.sheet is not None:
-        if options.sheet not in names:
-            raise InputError(f"{source.name}: no sheet {quote(options.sheet)}{suggest(options.sheet, names)}")
-        names = [options.sheet]
-    if len(names) > 1:
-        scores = [max((score(c) for _, c in islice(_filled(book.rows(n)), _HEADER_ROWS)), default=0) for n in names]
-        names = [name for name, found in zip(names, scores, strict=True) if found == max(scores)]
-        if len(names) > 1 and max(scores):
-            raise InputError(f"{source.name}: several sheets could be meant ({listing(names)}); use --sheet")
-        log.info("%s: reading the sheet %s", source.name, quote(names[0]))
-    if not names:
-        raise InputError(f"{source.name}: the workbook has no worksheet")
-    return _below_header(source.name, book.rows(names[0]), score)
+    return below_header(name, _split(name, text, delimiter, skipped), score, delimiter)
 
 
 def frame_sheet(frame: Any) -> Sheet:
-    """A pandas DataFrame, with rows counted from 0. An index counts as a column if it has a name."""
-    if any(name is not None for name in frame.index.names):
-        frame = frame.reset_index()
+    """A pandas DataFrame, with rows counted from 0. An index counts as a column if it has a name or holds text."""
+    if frame.index.names == [None] and frame.index.inferred_type == "string":
+        frame = frame.rename_axis("name")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
     rows = ((number, [clean(cell) for cell in row]) for number, row in enumerate(cells))
-    return Sheet("DataFrame", (0, [clean(title) for title in frame.columns]), _filled(rows))
+    return Sheet("DataFrame", (0, [clean(title) for title in frame.columns]), filled(rows))
 
 
-def _below_header(name: str, rows: Iterable[Row], score: HeaderScore, delimiter: str | None = None) -> Sheet:
-    rest = _filled(rows)
-    top = list(islice(rest, _HEADER_ROWS))
+def below_header(name: str, rows: Iterable[Row], score: HeaderScore, delimiter: str | None = None) -> Sheet:
+    """Find the header, past any title."""
+    rest = filled(rows)
+    top = list(islice(rest, HEADER_ROWS))
     if not top:
         raise InputError(f"{name}: the file is empty")
     at = max(range(len(top)), key=lambda k: score(top[k][1]))
@@ -119,15 +94,15 @@ def _below_header(name: str, rows: Iterable[Row], score: HeaderScore, delimiter:
     return Sheet(name, top[at], chain(top[at + 1 :], rest), delimiter)
 
 
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows that hold anything."""
     return (row for row in rows if row[1].count("") < len(row[1]))
 
 
 def _split(name: str, text: str, delimiter: str, skipped: int) -> Iterator[Row]:
     def lines() -> Iterator[str]:
         for number, line in enumerate(re.finditer(r".*\n|.+", text), skipped + 1):
-            if number > _MOST_ROWS or line[0].count(delimiter) >= _MOST_COLUMNS:
-                raise _too_large(name, number)
+            check_extent(name, number, line[0].count(delimiter) + 1)
             yield line[0]
         yield "\0"  # stands alone unless a quotation mark was left open
 
@@ -145,63 +120,7 @@ def _split(name: str, text: str, delimiter: str, skipped: int) -> Iterator[Row]:
         raise InputError(f"{name}, row {number}: a quotation mark is never closed, or a cell is too long") from None
 
 
-def _too_large(name: str, row: int) -> InputError:
-    return InputError(f"{name}, row {row}: past the limit of {_MOST_ROWS:,} rows or {_MOST_COLUMNS:,} columns")
-
-
-class _Workbook:
-    """An xlsx file. openpyxl raises many kinds of exception on a damaged one, and all become refusals."""
-
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        try:
-            with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-                unpacked = sum(entry.file_size for entry in archive.infolist())
-                if unpacked > limits.MAX_UNPACKED_BYTES:
-                    raise ValueError(f"it unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES >> 20} MB")
-                sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-                # A formula that no spreadsheet has worked out would otherwise pass for an empty cell.
-                self._unsaved = any(re.search(rb"(</f>|<f[^>]*/>)\s*(<v\s*/>|<v></v>|</c>)", xml) for xml in sheets)
-            self._values = self._load(data_only=True)
-            self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
-        except Exception as error:
-            raise self._damaged(error) from None
-
-    def rows(self, name: str) -> Iterator[Row]:
-        try:
-            formulas = self._cells(self._load(data_only=False), name) if self._unsaved else None
-            for number, cells in enumerate(self._cells(self._values, name), 1):
-                if number > _MOST_ROWS:
-                    raise _too_large(self._source.name, number)
-                values = [_cell_value(cell) for cell in cells]
-                for column, raw in enumerate(next(formulas) if formulas else ()):
-                    if raw.data_type == "f" and values[column] == "" and cells[column].data_type not in ("s", "str"):
-                        raise InputError(
-                            f"{self._source.name}, cell {raw.coordinate}: the formula has no saved value; "
-                            "open the workbook in a spreadsheet and save it again"
-                        )
-                yield number, values
-        except InputError:
-            raise
-        except Exception as error:
-            raise self._damaged(error) from None
-
-    def _load(self, *, data_only: bool) -> Any:
-        import openpyxl
-
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
-            return openpyxl.load_workbook(io.BytesIO(self._source.data), read_only=True, data_only=data_only)
-
-    def _cells(self, book: Any, name: str) -> Iterator[Any]:
-        book[name].reset_dimensions()  # some programs record a range that leaves cells out
-        return book[name].iter_rows()
-
-    def _damaged(self, error: Exception) -> InputError:
-        return InputError(f"{self._source.name}: cannot be read as an xlsx workbook: {error}")
-
-
-def _cell_value(cell: Any) -> Cell:
-    value = cell.value
-    if type(value) is int and cell.column <= 2 and cell.has_style and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))  # an id such as 007, shown so by its format
-    return clean(value)
+def check_extent(name: str, row: int, columns: int) -> None:
+    """Refuse a table that is larger than any spreadsheet holds."""
+    if row > _MOST_ROWS or columns > _MOST_COLUMNS:
+        raise InputError(f"{name}, row {row}: past the limit of {_MOST_ROWS:,} rows or {_MOST_COLUMNS:,} columns")

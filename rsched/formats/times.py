@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 
 from rsched.formats.sheet import Cell
 
@@ -39,7 +39,8 @@ class TimeReader:
         if isinstance(cell, datetime):
             if cell.year == 1900 and cell.month == 1:  # how a spreadsheet keeps a time past 24:00
                 return cell - datetime(1899, 12, 31)
-            return datetime.combine(cell.date(), cell.timetz())
+            offset = cell.utcoffset()  # fixed, or times on either side of a clock change would subtract wrongly
+            return datetime.combine(cell.date(), cell.time(), None if offset is None else timezone(offset))
         if isinstance(cell, date):
             return datetime.combine(cell, time())
         if isinstance(cell, time):
@@ -64,6 +65,13 @@ class TimeReader:
         return _since_midnight(cell)
 
 
+def duration_of(cell: Cell) -> timedelta | None:
+    """A length of time given as hours:minutes or as a spreadsheet's time, if the cell is one."""
+    is_text = isinstance(cell, str) and ":" in cell and (match := _CLOCK.fullmatch(cell)) and not match[4]
+    length = TimeReader((), None).read(cell) if is_text or isinstance(cell, time) else cell
+    return length if isinstance(length, timedelta) else None
+
+
 def kind_of(moment: Moment) -> str:
     """Moments can be compared only with others of their kind."""
     if isinstance(moment, timedelta):
@@ -74,6 +82,8 @@ def kind_of(moment: Moment) -> str:
 def _telling_order(cell: Cell) -> str | None:
     match = _LOCAL_DATE.fullmatch(cell) if isinstance(cell, str) else None
     if match is None or max(int(match[1]), int(match[3])) <= 12:
+        return None
+    if match[2] == "-" and len(match[4]) == 2:  # the year may just as well come first
         return None
     return "dmy" if int(match[1]) > 12 else "mdy"
 

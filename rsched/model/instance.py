@@ -94,7 +94,7 @@ class Instance:
             raise InputError("processing must be a table with one row a job and one column a machine")
         n, m = table.shape
         check_size(n, m)
-        eligible = np.not_equal(table, np.array(None)) & (table == table)  # NaN differs from itself
+        eligible = np.array([str(cell) not in ("None", "nan", "<NA>") for cell in table.flat]).reshape(n, m)
         return cls(
             numbered("J", n) if jobs is None else tuple(map(str, jobs)),
             numbered("M", m) if machines is None else tuple(map(str, machines)),

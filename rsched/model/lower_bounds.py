@@ -9,7 +9,7 @@ import numpy as np
 from rsched.model.instance import Instance
 from rsched.model.ticks import NEVER, Ints
 
-_BLOCK = 2**18  # elements of a jobs × dates table held at a time
+_SMALL = 2**16  # up to this size, a full table of dates × jobs is the quickest way
 
 
 class ReleaseProfile:
@@ -65,22 +65,53 @@ class ReleaseProfile:
         own = self._joined(release, self.dates.searchsorted(release), shortest)
         bounds = np.maximum(np.where(start < release, own, 0), np.maximum(m * (release + shortest), floor))
         # LB1 and LB2 never fall, so only the dates that the longest job can lift above them matter.
-        highest = self._joined(self.dates, np.arange(len(self.dates)), shortest.max())
-        live = (np.maximum(highest, self._batched) > floor).nonzero()[0][:, None]
-        rows = max(1, _BLOCK // len(release))
-        for block in range(0, len(live), rows):
-            index = live[block : block + rows]
-            dates = self.dates[index]
-            joins = (start < dates) & (dates <= release)
-            terms = np.where(joins, self._joined(dates, index, shortest), self._batched[index])
-            np.maximum(bounds, terms.max(axis=0), out=bounds)
-        return bounds
+        live = (self._joined(self.dates, np.arange(len(self.dates)), shortest.max()) > floor).nonzero()[0]
+        live = np.union1d(live, (self._batched > floor).nonzero()[0]) if self.lb3() > floor else live
+        if len(live) * len(release) <= _SMALL:
+            index = live[:, None]
+            joins = (start < self.dates[index]) & (self.dates[index] <= release)
+            terms = np.where(joins, self._joined(self.dates[index], index, shortest), self._batched[index])
+            return np.maximum(bounds, terms.max(axis=0, initial=0))
+        first, end = (self.dates[live].searchsorted(ends, "right") for ends in (start, release))
+        return np.maximum(bounds, self._over_ranges(live, first, end, shortest, floor))
 
     def _joined(self, date: Ints, index: Ints, shortest: Ints) -> Ints:
         """The larger of (16) and (17) at a date, for the set at `index` with one more job."""
         rounds = self._count[index] // self.m + 1
         batched = self.m * rounds * np.minimum(self._least[index], shortest)
         return self.m * date + np.maximum(self._work[index] + shortest, batched)
+
+    def _over_ranges(self, live: Ints, first: Ints, end: Ints, shortest: Ints, floor: int) -> Ints:
+        """The largest term over the live dates, of which each job joins [first, end), without a full table.
+
+        Each term is the date's alone, or in (16) the date's plus the job's, and so a range maximum. The one
+        exception is (17) at dates whose jobs are all longer than the joining one, and few of those are live.
+        """
+        m, dates, least, rounds = self.m, self.dates[live], self._least[live], self._count[live] // self.m + 1
+        with_one_more, longer = m * (dates + rounds * least), least.searchsorted(shortest, "right")
+        bounds = np.maximum.reduce(
+            [
+                _range_maxima(self._batched[live], np.zeros_like(first), first),
+                _range_maxima(self._batched[live], end, np.full_like(end, len(live))),
+                _range_maxima(self._averaged[live], first, end) + shortest,
+                _range_maxima(with_one_more, first, np.minimum(end, longer)),
+            ]
+        )
+        first = np.maximum(first, longer)
+        for j in (_range_maxima(with_one_more, first, end) > np.maximum(bounds, floor)).nonzero()[0]:
+            span = slice(first[j], end[j])
+            bounds[j] = max(bounds[j], m * (dates[span] + rounds[span] * shortest[j]).max())
+        return bounds
+
+
+def _range_maxima(values: Ints, first: Ints, end: Ints) -> Ints:
+    """The maximum of each values[first:end], or 0. Two windows of a power of two cover any range."""
+    maxima, lengths, width = np.zeros(len(first), np.int64), end - first, 1
+    while len(values):
+        fits = ((width <= lengths) & (lengths < 2 * width)).nonzero()[0]
+        maxima[fits] = np.maximum(values[first[fits]], values[end[fits] - width])
+        values, width = np.maximum(values[:-width], values[width:]), 2 * width
+    return maxima
 
 
 def extreme_bounds(instance: Instance) -> Ints:

@@ -28,7 +28,8 @@ class Schedule:
         if isinstance(plan, Mapping):
             plan = _from_names(instance, plan)
         if not isinstance(plan, Schedule):
-            raise InputError(f"a plan is a Schedule or a dict from machines to jobs, not {quote(plan)}")
+            kinds = "a Schedule, such as rsched.read_plan returns, or a dict from machines to jobs"
+            raise InputError(f"a plan is {kinds}, and not a {type(plan).__name__}")
         if len(plan.sequences) != instance.m:
             raise InputError(f"the schedule has {len(plan.sequences)} machines, and the instance {instance.m}")
         builder = ScheduleBuilder(instance)

@@ -46,17 +46,34 @@ def gather(runs: pd.DataFrame, keys: Sequence[str], measure: str) -> pd.DataFram
     return cells.assign(ci95=half_width(cells["ci95"], cells["runs"]))
 
 
+def decimals_for(values: pd.Series, least: int) -> int:
+    """Enough decimals to show three digits of a typical value."""
+    typical = values[values > 0].median()
+    return least if math.isnan(typical) else min(max(least, 2 - math.floor(math.log10(typical))), 7)
+
+
+def regret_notes(runs: pd.DataFrame) -> list[str]:
+    """A warning where a true regret is known only as an interval."""
+    widths = (runs["value"] - runs["regret_lower"]).loc[lambda width: width > 0]
+    if widths.empty:
+        return []
+    return [
+        f"In {counted(len(widths), 'run')} the regret is the upper end of an interval, "
+        f"{widths.mean():.3g} wide on average."
+    ]
+
+
 def with_interval(mean: float, half: float, decimals: int = 1) -> str:
     """'12.3', or '12.3 ± 1.4' where there is an interval."""
     return fixed(mean, decimals) + ("" if math.isnan(half) else f" ± {fixed(half, decimals)}")
 
 
-def cell_text(cell: Any, factor: float = 1) -> str:
+def cell_text(cell: Any, factor: float = 1, decimals: int = 1) -> str:
     """A row of `gather` as a table shows it."""
     if not cell.runs:
         return "failed" if cell.failed else "missing"
     gaps = [f"{count} {word}" for count, word in ((cell.failed, "failed"), (cell.missing, "missing")) if count]
-    return with_interval(cell.value * factor, cell.ci95 * factor) + (f" ({', '.join(gaps)})" if gaps else "")
+    return with_interval(cell.value * factor, cell.ci95 * factor, decimals) + (f" ({', '.join(gaps)})" if gaps else "")
 
 
 def interval_notes(cells: pd.DataFrame) -> list[str]:

@@ -1,15 +1,13 @@
 """Sets of algorithms with the instances that they share, which is all that they can be compared on."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import pandas as pd
 
 from rsched.errors import InputError, quote, suggest
 from rsched.experiment.results import Results
 from rsched.report.cells import CELL
-
-_INSTANCE = ["generated", *CELL, "replication"]
-_MOST_COMPARISONS = 6  # for one objective
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,8 @@ class Comparison:
 
     def by_unit(self) -> pd.DataFrame:
         """Each algorithm's mean value on each independent unit."""
-        return self.values.groupby(level="replication" if self.unit == "replication" else "dataset").mean()
+        units = self.values.index.get_level_values("replication" if self.unit == "replication" else "dataset")
+        return self.values.groupby(units.to_numpy()).mean()
 
 
 def select(results: Results, names: list[str]) -> Results:
@@ -51,23 +50,25 @@ def select(results: Results, names: list[str]) -> Results:
 
 
 def comparisons(results: Results) -> list[Comparison]:
-    """One for each objective and each set of algorithms that the config runs together, widest first."""
+    """One for each objective and each set of algorithms that the config runs together, widest first.
+
+    Files are compared apart from generated instances. A file is the same in every replication, so it counts once.
+    """
     found = []
-    for objective, runs in results.runs.groupby("objective", sort=False):
+    for (objective, generated), runs in results.runs.groupby(["objective", "generated"], sort=False):
         labels = list(runs["label"].unique())
         runs = runs.assign(asked=1.0, proved=(runs["status"] == "optimal").astype(float))
-        wide = runs.set_index([*_INSTANCE, "label"])[["asked", "value", "seconds", "proved", "lower_bound"]].unstack()
+        measures = {"asked": "max", "value": "mean", "seconds": "mean", "proved": "min", "lower_bound": "max"}
+        keys = [*CELL, "replication", "label"] if generated else [*CELL, "label"]
+        wide = runs.groupby(keys).agg(measures).unstack()
         bounds, own = wide["lower_bound"].max(axis=1), list[Comparison]()
-        for together in wide["asked"][labels].notna().value_counts().index[:_MOST_COMPARISONS]:
-            members = [label for label, is_in in zip(labels, together, strict=True) if is_in]
+        for together in dict.fromkeys(map(tuple, wide["asked"][labels].notna().to_numpy())):
             # An algorithm with no result at all would leave the others nothing to share.
-            members = [label for label in members if wide["value"][label].notna().any()]
+            members = [label for label in compress(labels, together) if wide["value"][label].notna().any()]
             values = wide["value"][members].dropna()
             if members and len(values) and all(members != list(other.values) for other in own):
-                index = values.index
-                many_files = not index.get_level_values("generated").any() and len(index.unique("dataset")) > 1
-                seconds, proved = (wide[name].loc[index, members] for name in ("seconds", "proved"))
-                unit = "instance" if many_files else "replication"
-                own.append(Comparison(objective, values, seconds, proved, bounds[index], unit))
+                seconds, proved = (wide[name].loc[values.index, members] for name in ("seconds", "proved"))
+                unit = "replication" if generated else "instance"
+                own.append(Comparison(objective, values, seconds, proved, bounds[values.index], unit))
         found += sorted(own, key=lambda comparison: -len(comparison.values))
     return found

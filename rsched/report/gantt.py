@@ -1,6 +1,7 @@
 """A plan as a Gantt chart."""
 
 import math
+import textwrap
 from typing import Any, Literal
 
 import numpy as np
@@ -35,11 +36,13 @@ def gantt(result: Evaluation, ax: Axes | None = None, *, scenario: Literal["earl
     if scenario not in ("early", "worst"):
         raise InputError(f"the scenario is 'early' or 'worst', not {quote(scenario)}")
     if ax is not None:
+        if not isinstance(ax, Axes):
+            raise InputError(f"expected an Axes, not {quote(ax)}; to write a file, use gantt(result).savefig(path)")
         _Chart(result, ax, scenario).draw()
         return ax.figure.figure
     m, longest = result.instance.m, max(map(len, result.schedule.sequences))
     row = 0.62 if m <= 10 else max(0.08, min(0.42, 12 / m))
-    figure = Figure(figsize=(min(max(11, 0.45 * longest), 20), min(2 * row * m + 2.2, 40)), layout="constrained")
+    figure = Figure(figsize=(min(max(11, 0.45 * longest), 20), min(2 * row * m + 2.6, 40)), layout="constrained")
     early, worst = figure.subplots(2, sharex=True)
     _Chart(result, early, "early").draw()
     _Chart(result, worst, "worst").draw()
@@ -101,20 +104,23 @@ class _Chart:
         ax.set_xlabel("time")
         if clock := instance.clock:
             unit = UNIT_SECONDS[clock.unit]
-            least = (last - first) * unit / 12
+            least = (last - first) * unit / (8 if clock.origin else 12)
             step = next((step for step in _CLOCK_STEPS if step >= least), 86400 * math.ceil(least / 86400))
             ax.xaxis.set_major_locator(MultipleLocator(step / unit))
             label = FuncFormatter(lambda x, _: clock.text(round(x * unit) / unit).replace(" ", "\n") if x >= 0 else "")
             ax.xaxis.set_major_formatter(label)
-        ax.set_title(self._title(), loc="left", fontsize=11, **self._text)
+        ax.set_title(self._title(), loc="left", fontsize=10, **self._text)
 
     def _title(self) -> str:
         result, end = self._result, self._instance.moment(self._makespan)
         if self._scenario == "early":
-            return f"Every job is released early: the plan ends at {end}"
-        title = f"Worst case: {shorten(result.critical_job, 40)} is released late, and the plan ends at {end}"
-        unit = f" {self._instance.clock.unit}" if self._instance.clock else ""
-        return title if result.objective == "makespan" else f"{title} (regret ≤ {decimal_text(result.value)}{unit})"
+            return f"Every job is early\nThe plan ends at {end}"
+        title = f"{shorten(result.critical_job, 30)} is late"
+        if result.objective == "makespan":
+            return f"Worst case: {title}\nThe plan ends at {end}"
+        regret = f"{decimal_text(result.value)} {self._instance.clock.unit if self._instance.clock else ''}".strip()
+        latest = self._instance.moment(result.worst_makespan)
+        return f"Worst case for regret (≤ {regret}): {title}\nThe plan ends at {end}; with every job late, at {latest}"
 
     def _bars(self) -> None:
         top, bottom, j = self._row + _BAR[0], self._row + _BAR[1], self._critical
@@ -148,21 +154,20 @@ class _Chart:
         width, height = ax.get_position().size * ax.figure.figure.get_size_inches() * 72
         if height / self._instance.m * (_BAR[1] - _BAR[0]) < size:
             return
-        room = ((self._finish - self._start) / (right - left) * width / (0.58 * size)).astype(int)
+        lines = 2 if height / self._instance.m * (_BAR[1] - _BAR[0]) > 2.1 * size else 1
+        room = ((self._finish - self._start) / (right - left) * width / (0.6 * size)).astype(int)
+        style = {"ha": "center", "va": "center", "fontsize": size, "linespacing": 0.95, "in_layout": False}
         for j, name in enumerate(self._instance.jobs):
-            if room[j] >= min(len(name), 6):
+            if room[j] >= min(len(name), 6 // lines):
                 x, y = (self._start[j] + self._finish[j]) / 2, self._row[j] + sum(_BAR) / 2
-                text = shorten(name, room[j])
-                ax.text(
-                    x,
-                    y,
-                    text,
-                    ha="center",
-                    va="center_baseline",
-                    fontsize=size,
-                    in_layout=False,
-                    **self._text,
-                )
+                ax.text(x, y, _fitted(name, room[j], lines), **(self._text | style))
+
+
+def _fitted(name: str, width: int, lines: int) -> str:
+    """The name in so many lines of so many characters, broken at spaces if it can be."""
+    text = shorten(name, lines * width)
+    wrapped = textwrap.wrap(text, max(width, 1))
+    return "\n".join(wrapped if len(wrapped) <= lines else (text[:width], text[width:]))
 
 
 def _paths(*points: tuple[Floats, Any]) -> list[Floats]:

@@ -45,7 +45,7 @@ def _verdict(result: Evaluation) -> list[str]:
         lines.append(f"At worst it ends {amount} later than a plan made with perfect foresight ({kind}).")
     if result.value and (instance.release_min < instance.release_max).any():
         latest = instance.moment(instance.units(instance.release_max[instance.jobs.index(result.critical_job)]))
-        lines.append(f"The worst case: {job} is released late, at {latest}, and every other job early.")
+        lines.append(f"That worst case comes when {job} is released late, at {latest}, and every other job early.")
     if isinstance(result, Result):
         found = f"{result.algorithm}, {result.seconds:.2f} s"
         if result.status == "optimal":
@@ -61,7 +61,7 @@ def _verdict(result: Evaluation) -> list[str]:
     else:
         if result.objective != "relaxed":
             lines.append(f"Its relaxed regret is {span(result.relaxed_regret)}.")
-        lines.append(f"The paper's bound (12) on its true regret is {span(result.regret_bound)}.")
+        lines.append(f"A simpler limit on its regret, bound (12) of the paper, is {span(result.regret_bound)}.")
     return lines
 
 

@@ -5,9 +5,11 @@ from rsched.report.cells import (
     CELL,
     OBJECTIVE_TITLES,
     cell_text,
+    decimals_for,
     gap_notes,
     gather,
     interval_notes,
+    regret_notes,
     status_notes,
 )
 from rsched.report.table import Table, exact_text
@@ -28,12 +30,13 @@ def grid_tables(results: Results) -> list[Table]:
     tables = []
     for objective, runs in results.runs.groupby("objective", sort=False):
         cells = gather(runs, [*CELL, "label", "objective"], "value")
-        labels = list(cells["label"].unique())
+        labels, decimals = list(cells["label"].unique()), decimals_for(cells["value"], 1)
         texts: dict[tuple[str, ...], dict[str, str]] = {}
         for cell in cells.itertuples():
-            texts.setdefault((cell.dataset, str(cell.m), str(cell.n)), {})[cell.label] = cell_text(cell)
+            texts.setdefault((cell.dataset, str(cell.m), str(cell.n)), {})[cell.label] = cell_text(cell, 1, decimals)
         rows = [[*key, *(found.get(label, "") for label in labels)] for key, found in texts.items()]
-        notes = interval_notes(cells) + gap_notes(results, cells["failed"].sum(), cells["missing"].sum())
+        notes = interval_notes(cells) + regret_notes(runs)
+        notes += gap_notes(results, cells["failed"].sum(), cells["missing"].sum())
         columns = [("", name) for name in (*CELL, *labels)]
         tables.append(Table("grid", f"The {OBJECTIVE_TITLES[objective]} by cell", columns, rows, cells, notes, 1))
     return tables

@@ -28,7 +28,7 @@ class Solution:
     """
 
     schedule: Schedule
-    lower_bound: Fraction | int | None = None
+    lower_bound: Fraction | float | None = None
     optima: tuple[Ints, Ints] | None = None
 
 

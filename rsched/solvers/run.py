@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from rsched.errors import InputError
 from rsched.model.instance import Instance
 from rsched.model.result import Evaluation, Result
 from rsched.model.schedule import Plan, Schedule
@@ -23,7 +24,7 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    start: Schedule | Plan | None = None,
+    start: Schedule | Plan | Evaluation | None = None,
     stop: threading.Event | None = None,
     progress: Callable[[Result], None] | None = None,
 ) -> Result:
@@ -46,13 +47,14 @@ def solve(
     progress
         Called with the best result so far, at most a few times a second.
     """
+    _check_instance(instance)
     chosen = find(algorithm)
     settings = Settings(
         objective,
         limit_for(chosen, objective, time_limit, iterations),
         iterations,
         seed,
-        None if start is None else Schedule.of(instance, start),
+        None if start is None else _schedule(instance, start),
         stop or threading.Event(),
     )
 
@@ -82,7 +84,8 @@ def evaluate(
 
     With the objective "regret", up to `time_limit` seconds (10 by default) go into certifying the true regret.
     """
-    schedule = Schedule.of(instance, plan.plan if isinstance(plan, Evaluation) else plan)
+    _check_instance(instance)
+    schedule = _schedule(instance, plan)
     limit = CERTIFY_SECONDS if time_limit is None else time_limit
     settings = Settings(objective, limit, stop=stop or threading.Event())
     prepare(None, objective)
@@ -108,6 +111,15 @@ def prepare(algorithm: Algorithm | None, objective: str) -> None:
         from rsched.solvers.optimize.warmup import warm_up
 
         warm_up()
+
+
+def _check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not a {type(instance).__name__}; rsched.read(...) makes one")
+
+
+def _schedule(instance: Instance, plan: Schedule | Plan | Evaluation) -> Schedule:
+    return Schedule.of(instance, plan.plan if isinstance(plan, Evaluation) else plan)
 
 
 def _certified(instance: Instance, solution: Solution, settings: Settings) -> Solution:

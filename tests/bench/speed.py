@@ -64,9 +64,11 @@ def deadlines(folder, _):
         target(f"{name} at ⟨20,5000⟩ (bound {result['lower_bound']}), against PRE", result["value"], most=of_pre - 1)
         target(f"{name} at ⟨20,5000⟩, MB", process.megabytes, most=1000)
     rsched.solve(ds1(2, 5))
+    # A steady flow that just fills its machines keeps every release date critical.
+    steady = rsched.Instance.from_arrays(range(0, 10**6, 10), range(35, 10**6 + 35, 10), [[20, 20]] * 100_000)
     overruns = [
         rsched.solve(instance, objective=objective, time_limit=limit).seconds - 1.1 * limit
-        for instance in (ds1(20, 500), ds1(20, 5000), ds1(2, 100_000), ds1(20, 100_000))
+        for instance in (ds1(20, 500), ds1(20, 5000), ds1(20, 100_000), steady)
         for objective in ("relaxed", "regret")
         for limit in (0.1, 2)
     ]
