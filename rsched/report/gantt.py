@@ -156,11 +156,11 @@ class _Chart:
             return
         lines = 2 if height / self._instance.m * (_BAR[1] - _BAR[0]) > 2.1 * size else 1
         room = ((self._finish - self._start) / (right - left) * width / (0.6 * size)).astype(int)
-        style = {"ha": "center", "va": "center", "fontsize": size, "linespacing": 0.95, "in_layout": False}
+        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": size, "linespacing": 0.95}
         for j, name in enumerate(self._instance.jobs):
             if room[j] >= min(len(name), 6 // lines):
                 x, y = (self._start[j] + self._finish[j]) / 2, self._row[j] + sum(_BAR) / 2
-                ax.text(x, y, _fitted(name, room[j], lines), **(self._text | style))
+                ax.text(x, y, _fitted(name, room[j], lines), in_layout=False, **self._text, **style)
 
 
 def _fitted(name: str, width: int, lines: int) -> str:

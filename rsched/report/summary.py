@@ -45,8 +45,8 @@ def _summary(comparison: Comparison, remarks: list[str]) -> Table:
     ).reset_index(names="algorithm")
     decimals = decimals_for(by_unit.stack(), 2)
     rows = [
-        [r.algorithm, with_interval(r.mean, r.ci95, decimals), str(r.wins), str(r.sole_wins), fixed(r.gap_to_bound, decimals),
-         str(r.proved), fixed(r.seconds, 3)]
+        [r.algorithm, with_interval(r.mean, r.ci95, decimals), str(r.wins), str(r.sole_wins),
+         fixed(r.gap_to_bound, decimals), str(r.proved), fixed(r.seconds, 3)]
         for r in data.itertuples()
     ]  # fmt: skip
     notes = ["Wins: instances on which no algorithm here did better. Sole wins: those on which all others did worse."]
