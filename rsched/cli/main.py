@@ -1,7 +1,9 @@
 """The `rsched` command: its subcommands, and how errors and notes reach the user."""
 
+import gc
 import io
 import logging
+import signal
 import sys
 from typing import Any
 
@@ -67,4 +69,10 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    main(prog_name="rsched")
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's background job inherits it as ignored
+    # Numba's import makes so many lasting objects that searching them for garbage slows a small solve markedly.
+    gc.set_threshold(50_000)
+    try:
+        main(prog_name="rsched")
+    finally:
+        gc.freeze()

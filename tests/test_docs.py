@@ -1,0 +1,55 @@
+"""The commands and snippets of the README and the docs run as written, and their links lead somewhere."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+ELSEWHERE = ("on a cluster", "setup")  # titles of blocks that other checks cover
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def without_timings(text):
+    return re.sub(r"\d+\.\d\d s", "", text)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(read(page))], ids=lambda page: page.name)
+def test_blocks_run(page):
+    for folder in ("instances", "configs"):
+        shutil.copytree(ROOT / folder, folder)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    printed = ""
+    for language, title, code in BLOCK.findall(read(page)):
+        if title in ELSEWHERE:
+            for target in re.findall(r"^make (\w+)", code, re.MULTILINE):
+                assert f"\n{target}:" in read(ROOT / "Makefile")
+        elif title:
+            Path(title).write_text(code, encoding="utf-8")
+        elif language == "text":
+            assert without_timings(code) in without_timings(printed)
+        else:
+            command = {"sh": ["bash", "-euc", code], "python": [sys.executable, "-c", code]}[language]
+            done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")
+            assert done.returncode == 0, done.stderr
+            printed = done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", read(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings]
