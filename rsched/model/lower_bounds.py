@@ -65,7 +65,7 @@ class ReleaseProfile:
         own = self._joined(release, self.dates.searchsorted(release), shortest)
         bounds = np.maximum(np.where(start < release, own, 0), np.maximum(m * (release + shortest), floor))
         # LB1 and LB2 never fall, so only the dates that the longest job can lift above them matter.
-        live = (self._joined(self.dates, np.arange(len(self.dates)), shortest.max()) > floor).nonzero()[0]
+        live = (self._joined(self.dates, np.arange(len(self.dates)), shortest.max(keepdims=True)) > floor).nonzero()[0]
         live = np.union1d(live, (self._batched > floor).nonzero()[0]) if self.lb3() > floor else live
         if len(live) * len(release) <= _SMALL:
             index = live[:, None]

@@ -91,7 +91,7 @@ class _Chart:
         worst = makespan(instance, self._result.schedule, extreme_scenario(instance, self._critical))
         first, last = (
             instance.release_min.min() / instance.scale,
-            max(worst, instance.release_max.max()) / instance.scale,
+            max(worst, int(instance.release_max.max())) / instance.scale,
         )
         ax.set(xlim=(first - 0.01 * (last - first), last + 0.01 * (last - first)), ylim=(instance.m - 0.5, -0.7))
         rows = range(0, instance.m, math.ceil(instance.m / 60))

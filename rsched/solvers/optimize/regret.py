@@ -79,7 +79,7 @@ class RegretSolver:
     def _decisive(self) -> Ints:
         """The scenarios that could still raise the lower end of the schedule's regret, worst first."""
         most = self._terms(self.schedule, self.lower)
-        jobs = np.flatnonzero(most > max(self._terms(self.schedule, self.upper).max(), 0))
+        jobs = np.flatnonzero(most > self._terms(self.schedule, self.upper).max(initial=0))
         return jobs[np.lexsort((self.upper[jobs], -most[jobs]))]
 
     def _solve_decisive(self, effort: float, most: int) -> Steps:
