@@ -156,7 +156,7 @@ def cluster(grid, tmp_path):
     address, folder = free_address(), tmp_path / "elsewhere"
     folder.mkdir()
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    scheduler = ["scheduler", "--port", address.rsplit(":")[-1], *local]
+    scheduler = ["scheduler", "--port", address.rsplit(":")[-1], "--pid-file", tmp_path / "scheduler.pid", *local]
     worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
     with ExitStack() as stack:
         for arguments in (scheduler, worker, worker):
@@ -196,6 +196,17 @@ def test_ctrl_c_ends_the_runs_on_a_cluster(grid, cluster):
     assert (process.returncode, statuses()) == (130, {"hangs": "missing"})
     assert "Traceback" not in errors
     wait_until(lambda: not is_alive(log()[0][1]))
+
+
+def test_a_lost_scheduler_is_a_clear_error_and_keeps_finished_runs(grid, cluster):
+    grid("pm, hangs")
+    with start(*SOLVE, "--cluster", cluster) as process:
+        wait_until(lambda: log() and statuses()["pm"] == "feasible")
+        os.kill(int(Path("scheduler.pid").read_text()), signal.SIGKILL)
+        _, errors = process.communicate()
+    assert (process.returncode, statuses()) == (2, {"pm": "feasible", "hangs": "missing"})
+    assert "the cluster failed" in errors
+    assert "Traceback" not in errors
 
 
 def test_an_unreachable_scheduler_or_a_missing_extra_is_a_clear_error(cli, monkeypatch):

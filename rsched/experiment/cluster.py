@@ -43,7 +43,8 @@ def connect(address: str) -> Any:
             "--cluster needs Dask: install rsched with its extra `cluster` (in a checkout, pip install '.[cluster]'), "
             "or run pip install 'dask[distributed]'"
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what it also raises
+    for name in ("distributed", "distributed.client"):  # they log tracebacks of what is also raised
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
@@ -74,7 +75,7 @@ def run_on_cluster(tasks: Iterator[Task], client: Any) -> Outcomes:
                 future = done.get(timeout=1)
                 yield running.pop(future), _outcome(future)
     except (Exception, asyncio.CancelledError) as error:
-        cause = str(error) or type(error).__name__
+        cause = str(error).partition("\n")[0].rstrip(".") or type(error).__name__
         raise ClusterError(f"{address}: the cluster failed: {cause}; the finished runs are kept") from None
     finally:
         with suppress(Exception, asyncio.CancelledError):
