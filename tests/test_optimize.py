@@ -203,6 +203,13 @@ def test_a_users_algorithm_may_pass_on_a_rounded_bound():
         assert rsched.solve(instance, "relay").status == "optimal"
 
 
+def test_an_exact_bound_one_tick_short_proves_nothing():
+    # As floats, the bound and the value are the same number.
+    instance = rsched.Instance.from_arrays([10**11], [10**11], [[0.000001]])
+    rsched.register("short")(lambda *_: rsched.Solution(rsched.Schedule([[0]]), lower_bound=10**11))
+    assert rsched.solve(instance, "short", objective="makespan").status == "feasible"
+
+
 def test_a_users_algorithm_is_checked_and_not_believed():
     instance = rsched.read(DATA / "golden" / "disjoint.csv")
     rsched.register("drops")(lambda *_: {"M1": ["J1"]})

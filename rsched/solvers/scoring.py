@@ -20,7 +20,8 @@ def result_of(instance: Instance, solution: Solution, settings: Settings, algori
     """The evaluation, with the bound and the status that it proves."""
     evaluation, value = _measure(instance, solution, settings)
     bound = solution.lower_bound
-    if bound == float(value):  # a bound taken from a `Result` has been rounded, just as this value will be
+    # A float taken from a `Result` has been rounded, just as this value will be. Exact bounds get no such leeway.
+    if isinstance(bound, float) and bound == float(value):
         bound = value
     if bound is not None and bound > value:
         raise RschedError(f"{algorithm} gave the lower bound {plain(bound)}, above its value {plain(value)}")
