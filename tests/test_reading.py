@@ -343,3 +343,17 @@ def test_damaged_files_give_a_result_or_a_clean_refusal(seed, write):
             assert all(problem.startswith("f") for problem in error.problems)
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def test_the_layout_for_identical_machines(write):
+    instance = rsched.read(write("p.txt", "p p_cmax 3 2\n7 6\n4 0"))
+    assert content(instance) == {"J1": [0, 0, 7, 7], "J2": [0, 0, 6, 6], "J3": [0, 0, 4, 4]}
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [("7 6 0", "job 3: the file ends here"), ("7 6 4", "the 0 that closes"), ("7 6 4 3 0", "'3' follows the last")],
+)
+def test_a_wrong_count_of_identical_jobs_is_refused(write, times, cause):
+    with pytest.raises(rsched.InputError, match=cause):
+        rsched.read(write("p.txt", f"p p_cmax 3 2\n{times}\n"))
