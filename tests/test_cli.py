@@ -57,7 +57,7 @@ def test_help_has_examples_and_offers_what_the_library_takes(cli):
     for name in main.commands:
         assert f"  rsched {name} " in cli(name, "--help").stdout.split("Example")[1]
     options = {option.name: option.type for option in main.commands["solve"].params}
-    for name, choices in (CHOICES | {"objective": OBJECTIVES}).items():
+    for name, choices in (CHOICES | {"objective": tuple(OBJECTIVES)}).items():
         assert tuple(options[name].choices) == choices
 
 

@@ -66,7 +66,7 @@ def test_measures_of_a_schedule_match_the_formulas(seed):
     worst = objectives.relaxed_regret(instance, schedule)
     r = paper.extreme(worst.job)
     assert worst.value == paper.relaxed_regret(x) == paper.makespan(x, r) - paper.lb(r, paper.jobs)
-    by_heads = (objectives.relaxed_heads(instance) + instance.m * tails(instance, schedule)).max()
+    by_heads = (objectives.relaxed_heads(instance).dates + instance.m * tails(instance, schedule)).max()
     assert instance.units(by_heads) / instance.m == worst.value
 
 

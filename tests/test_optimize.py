@@ -23,7 +23,7 @@ PLENTY = 10**9  # iterations: the run ends with its proof, and no test depends o
 
 
 def relaxed_problem(instance):
-    return Problem.of(instance, relaxed_heads(instance), instance.m)
+    return Problem.of(instance, *relaxed_heads(instance))
 
 
 def least_value(problem):

@@ -34,6 +34,7 @@ def _stack(*options: Callable[[Any], Any]) -> Callable[[F], F]:
 judging = _stack(
     click.option("--objective", type=_choice("relaxed", "regret", "makespan"), default="relaxed",
                  help="The paper's relaxed regret (default), the true regret, or the worst-case makespan."),
+    click.option("--threads", type=int, default=1, metavar="N", help="Cores for the solver (default: 1)."),
     click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
     click.option("--gantt", type=PATH, metavar="FIGURE", help="Draw the plan in a .png, .svg or .pdf file."),
 )  # fmt: skip

@@ -2,17 +2,16 @@
 
 import logging
 import os
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import click
 
+from rsched.cli.interrupts import load_kernels, stop_on_interrupt
 from rsched.cli.status import FAILED, INTERRUPTED
 from rsched.errors import InputError, describe_failure
 from rsched.formats.instance import read
@@ -25,8 +24,8 @@ from rsched.model.ticks import decimal_text
 from rsched.report.narrative import describe, describe_input
 from rsched.solvers.interface import Settings
 from rsched.solvers.plugins import Plugin
-from rsched.solvers.registry import Algorithm, find
-from rsched.solvers.run import evaluate, needs_kernels, prepare, solve
+from rsched.solvers.registry import find
+from rsched.solvers.run import evaluate, needs_kernels, solve
 
 log = logging.getLogger(__name__)
 
@@ -34,28 +33,28 @@ log = logging.getLogger(__name__)
 def solve_file(
     path: str, out: Path | None, *, algorithm: str, objective: str, time_limit: float | None,
     iterations: float | None, seed: int, start: str | None, plugins: tuple[Path, ...], as_json: bool,
-    gantt: Path | None, **reading: Any,
+    gantt: Path | None, threads: int, **reading: Any,
 ) -> int:  # fmt: skip
     """Solve one instance, and return the exit status."""
     own = [name for plugin in plugins for name in Plugin.read(plugin).load()]
     chosen = find(algorithm)
     budget: Any = int(iterations) if iterations is not None and iterations.is_integer() else iterations
-    Settings(objective, time_limit, budget, seed)  # refuses bad values before anything slow
+    Settings(objective, time_limit, budget, seed, threads=threads)  # refuses bad values before anything slow
     if start and not chosen.uses_settings:
         raise InputError(f"{chosen.name} builds its schedule from nothing; --start is for search and exact")
     output = _Output(path, out, gantt, as_json)
     instance = output.read(reading)
     plan = read_plan(start, instance, encoding=reading["encoding"]) if start else None
-    _prepare(chosen, objective, lambda: output.show(solve(instance, "pr")))
+    load_kernels(chosen, objective, lambda: output.show(solve(instance, "pr")))
     with (
-        _stop_on_interrupt(needs_kernels(chosen, objective) or bool(chosen.time_limit)) as stop,
+        stop_on_interrupt(needs_kernels(chosen, objective) or bool(chosen.time_limit)) as stop,
         _live_line() as line,
     ):
         try:
             with redirect_stdout(sys.stderr):  # standard output is for the result, whatever a plugin prints
                 result = solve(
                     instance, chosen.name, objective=objective, time_limit=time_limit, iterations=budget,
-                    seed=seed, start=plan, stop=stop, progress=line,
+                    seed=seed, threads=threads, start=plan, stop=stop, progress=line,
                 )  # fmt: skip
         except Exception as error:
             if chosen.name not in own:
@@ -67,18 +66,18 @@ def solve_file(
 
 def evaluate_file(
     path: str, plan: str, out: Path | None, *, objective: str, time_limit: float | None, plan_sheet: str | None,
-    as_json: bool, gantt: Path | None, **reading: Any,
+    as_json: bool, gantt: Path | None, threads: int, **reading: Any,
 ) -> int:  # fmt: skip
     """Evaluate one plan, and return the exit status."""
     if path == plan == "-":
         raise InputError("standard input can give the instance or the plan, but not both")
-    Settings(objective, time_limit)
+    Settings(objective, time_limit, threads=threads)
     output = _Output(path, out, gantt, as_json)
     instance = output.read(reading)
     schedule = read_plan(plan, instance, encoding=reading["encoding"], sheet=plan_sheet)
-    _prepare(None, objective, lambda: output.show(evaluate(instance, schedule)))
-    with _stop_on_interrupt(needs_kernels(None, objective)) as stop:
-        result = evaluate(instance, schedule, objective=objective, time_limit=time_limit, stop=stop)
+    load_kernels(None, objective, lambda: output.show(evaluate(instance, schedule)))
+    with stop_on_interrupt(needs_kernels(None, objective)) as stop:
+        result = evaluate(instance, schedule, objective=objective, time_limit=time_limit, threads=threads, stop=stop)
     return output.show(result, stop)
 
 
@@ -123,38 +122,6 @@ class _Output:
 
             save(gantt(result), self._gantt)
             log.info("Wrote %s", self._gantt)
-
-
-def _prepare(algorithm: Algorithm | None, objective: str, fall_back: Callable[[], int]) -> None:
-    """Load the kernels. A compiler cannot be interrupted, so it works in a thread that Ctrl-C leaves behind."""
-    if not needs_kernels(algorithm, objective):
-        return
-    pool = ThreadPoolExecutor(1)
-    try:
-        pool.submit(prepare, algorithm, objective).result()
-    except KeyboardInterrupt:
-        try:
-            fall_back()
-        finally:
-            os._exit(INTERRUPTED)
-    pool.shutdown()
-
-
-@contextmanager
-def _stop_on_interrupt(can_stop: bool) -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C into a request to stop; a second one interrupts as usual."""
-    stop = threading.Event()
-
-    def request(*_: object) -> None:
-        if stop.is_set() or not can_stop:
-            raise KeyboardInterrupt
-        stop.set()
-
-    previous = signal.signal(signal.SIGINT, request)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 @contextmanager

@@ -7,18 +7,19 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from rsched import limits
 from rsched.errors import InputError, Problems, quote
 from rsched.experiment.dataset_config import read_datasets
+from rsched.experiment.read_config import read_options
 from rsched.experiment.shipped import config_path
 from rsched.experiment.study import Grid, InstanceFile, Method, Study
 from rsched.experiment.yaml_tree import Node
 from rsched.formats.instance import parse_instance
-from rsched.formats.options import CHOICES, ReadOptions
+from rsched.formats.options import ReadOptions
 from rsched.formats.source import Source
-from rsched.model.objectives import OBJECTIVES
+from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.solvers.plugins import Plugin
 from rsched.solvers.registry import ALGORITHMS
 from rsched.solvers.run import limit_for
@@ -29,7 +30,7 @@ DEFAULT_SEED = 2021
 _UNLIMITED_TIMEOUT = 3600.0  # for a run with no time limit
 _MOST_SEED = 2**62
 # These may stand at the top, in a grid or beside an algorithm's name; the innermost holds.
-_SETTINGS = ("objective", "time_limit", "iterations", "timeout")
+_SETTINGS = ("objective", "time_limit", "iterations", "threads", "timeout")
 
 
 def read_config(target: str) -> Study:
@@ -89,7 +90,7 @@ class _ConfigReader:
         if "instances" in fields:
             if any(key in fields for key in generated):
                 raise node.refusal("a grid has either instances, or m, n and datasets, but not both")
-            options = _read_options(fields.get("read"))
+            options = read_options(fields.get("read"))
             found = _each(lambda item: self._instance_files(item, options), fields["instances"].items())
             grid = Grid(methods, files=tuple(dict.fromkeys(file for files in found for file in files)))
         else:
@@ -108,14 +109,15 @@ class _ConfigReader:
         own = node.fields(("name", "label", "seed", *_SETTINGS), ["name"]) if node.is_mapping else {"name": node}
         fields = inherited | own
         algorithm = ALGORITHMS[fields["name"].choice("algorithm", ALGORITHMS)]
-        objective = fields["objective"].choice("objective", OBJECTIVES) if "objective" in fields else "relaxed"
+        objective = fields["objective"].choice("objective", OBJECTIVES) if "objective" in fields else RELAXED.name
         limit, timeout = (
             fields[key].number(0.001, limits.MAX_SECONDS) if key in fields else None
             for key in ("time_limit", "timeout")
         )
         iterations = fields["iterations"].integer(1, 10**18) if "iterations" in fields else None
-        if not algorithm.uses_settings and objective != "regret":
-            limit = iterations = None  # a fixed rule runs to its end
+        threads = fields["threads"].integer(1, limits.MAX_THREADS) if "threads" in fields else 1
+        if not algorithm.uses_settings and not OBJECTIVES[objective].needs_optima:
+            limit, iterations, threads = None, None, 1  # a fixed rule runs to its end
         limit = limit_for(algorithm, objective, limit, iterations)
         if timeout is None:
             timeout = 1.5 * limit + 5 if limit and algorithm.uses_settings else (limit or 0) + _UNLIMITED_TIMEOUT
@@ -124,7 +126,7 @@ class _ConfigReader:
         seed = own["seed"].integer(0, _MOST_SEED) if "seed" in own else self._seed
         label = own["label"].text() if "label" in own else algorithm.name
         plugin = self._plugins.get(algorithm.name)
-        method = Method(algorithm.name, label, objective, limit, iterations, seed, timeout, plugin)
+        method = Method(algorithm.name, label, objective, limit, iterations, seed, timeout, plugin, threads)
         identity = algorithm.name, method.settings, seed
         if label != algorithm.name and self._labels.setdefault((label, objective), identity) != identity:
             raise own["label"].refusal(f"the label {quote(label)} is already used with other settings")
@@ -177,21 +179,6 @@ def _sizes(node: Node, what: str, most: int, dataset: str) -> tuple[int, ...]:
     return tuple(sorted(set[int]().union(*_each(sizes, node.items()))))
 
 
-def _read_options(node: Node | None) -> ReadOptions:
-    if node is None:
-        return ReadOptions()
-    options: dict[str, Any] = {}
-    for key, value in node.fields(ReadOptions.__dataclass_fields__).items():
-        if key in ("machines", "ignore"):
-            options[key] = [item.text() for item in value.items()]
-        else:
-            options[key] = value.choice(key, CHOICES[key]) if key in CHOICES else value.text()
-    try:
-        return ReadOptions(**options)
-    except InputError as error:
-        raise error.at(node.place) from None
-
-
 def _with_distinct_labels(grids: list[Grid]) -> tuple[Grid, ...]:
     """Where one algorithm comes with different settings, add those that differ to its label."""
     namesakes = defaultdict(list)
@@ -201,7 +188,7 @@ def _with_distinct_labels(grids: list[Grid]) -> tuple[Grid, ...]:
     def relabelled(method: Method) -> Method:
         differences = [
             f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
-            for key in ("time_limit", "iterations", "seed")
+            for key in ("time_limit", "iterations", "threads", "seed")
             if (value := getattr(method, key)) is not None
             and any(getattr(other, key) != value for other in namesakes[method.label, method.objective])
         ]

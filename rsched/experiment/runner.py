@@ -53,7 +53,7 @@ def run_study(
         if client:
             outcomes = run_on_cluster(_tasks(due), client)
         else:
-            outcomes = run_locally(_tasks(due), min(jobs or usable_cores(), len(due)))
+            outcomes = run_locally(_tasks(due), min(jobs or _workers(due), len(due)))
         for task, outcome in stack.enter_context(closing(outcomes)):
             store.add(task, outcome)
             tally.ended += 1
@@ -66,6 +66,11 @@ def run_study(
                 )  # fmt: skip
             progress(tally)
     return tally
+
+
+def _workers(due: dict[str, Run]) -> int:
+    """As many as leave a core for every thread."""
+    return max(1, usable_cores() // max((run.method.threads for run in due.values()), default=1))
 
 
 def _plan(study: Study, store: Store) -> dict[str, Run]:

@@ -36,6 +36,7 @@ class Method:
     seed: int
     timeout: float
     plugin: Plugin | None
+    threads: int = 1
 
     @cached_property
     def settings(self) -> str:
@@ -44,6 +45,7 @@ class Method:
             "objective": self.objective,
             "time_limit": None if self.time_limit is None else float(self.time_limit),
             "iterations": self.iterations,
+            "threads": self.threads if self.threads > 1 else None,
             "plugin": self.plugin.digest if self.plugin else None,
         }
         return json.dumps({key: value for key, value in settings.items() if value is not None})

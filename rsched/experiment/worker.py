@@ -114,6 +114,7 @@ def _run(task: Task) -> Outcome:
         time_limit=method.time_limit,
         iterations=method.iterations,
         seed=task.seed,
+        threads=method.threads,
     )
     return Outcome(
         result.status,

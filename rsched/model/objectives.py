@@ -1,7 +1,9 @@
 """What a schedule is judged by. Values are exact, in the instance's own units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +12,6 @@ from rsched.model.lower_bounds import extreme_bounds
 from rsched.model.schedule import Schedule, completion_times, extreme_makespans, makespan
 from rsched.model.ticks import Ints, Mask
 
-OBJECTIVES = ("relaxed", "regret", "makespan")
-
 
 @dataclass(frozen=True)
 class WorstCase:
@@ -19,6 +19,13 @@ class WorstCase:
 
     value: Fraction
     job: int
+
+
+class Heads(NamedTuple):
+    """Dates, in ticks × per_tick, for which any schedule's value is max(date + per_tick × tail)."""
+
+    dates: Ints
+    per_tick: int = 1
 
 
 def relaxed_regret(instance: Instance, schedule: Schedule) -> WorstCase:
@@ -61,8 +68,49 @@ def early_makespan(instance: Instance, schedule: Schedule) -> Fraction:
     return instance.units(makespan(instance, schedule, instance.release_min))
 
 
-def relaxed_heads(instance: Instance) -> Ints:
-    """Heads, in ticks × m, for which the relaxed regret of any schedule is max(head + m × tail)."""
+def relaxed_heads(instance: Instance) -> Heads:
+    """The heads of the relaxed regret. They are in ticks × m, as the lower bounds are."""
     m, bounds = instance.m, extreme_bounds(instance)
     # The least bound may be the job's own, but its term is then the smaller of the two, as lo ≤ hi.
-    return np.maximum(m * instance.release_max - bounds, m * instance.release_min - bounds.min())
+    return Heads(np.maximum(m * instance.release_max - bounds, m * instance.release_min - bounds.min()), m)
+
+
+def latest_releases(instance: Instance) -> Heads:
+    """The heads of the worst-case makespan."""
+    return Heads(instance.release_max)
+
+
+@dataclass(frozen=True)
+class Objective:
+    """One measure of a schedule. Users pass and get its name.
+
+    Attributes
+    ----------
+    title, short_title, figure
+        Its words in a caption, in a sentence, and in a figure's file name.
+    heads, worst_case
+        The heads that it reduces to, and a schedule's value. With `needs_optima`, both only bound it from above.
+    is_regret
+        Whether it is a difference of makespans, which may be zero, so that ratios of it mean little.
+    needs_optima
+        Whether a value rests on each OPT(r^j), which the solver has to bracket first.
+    """
+
+    name: str
+    title: str
+    short_title: str
+    figure: str
+    heads: Callable[[Instance], Heads]
+    worst_case: Callable[[Instance, Schedule], WorstCase]
+    is_regret: bool = True
+    needs_optima: bool = False
+
+
+RELAXED = Objective("relaxed", "relaxed worst-case regret", "relaxed regret", "regret", relaxed_heads, relaxed_regret)
+REGRET = Objective(
+    "regret", "true worst-case regret", "true regret", "true-regret", relaxed_heads, relaxed_regret, needs_optima=True
+)
+MAKESPAN = Objective(
+    "makespan", "worst-case makespan", "makespan", "makespan", latest_releases, worst_makespan, is_regret=False
+)
+OBJECTIVES = {objective.name: objective for objective in (RELAXED, REGRET, MAKESPAN)}

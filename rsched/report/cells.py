@@ -9,15 +9,11 @@ import pandas as pd
 
 from rsched.errors import counted
 from rsched.experiment.results import Results
+from rsched.model.objectives import RELAXED
 from rsched.report.statistics import half_width
 from rsched.report.table import fixed
 
 CELL = ["dataset", "m", "n"]
-OBJECTIVE_TITLES = {
-    "relaxed": "relaxed worst-case regret",
-    "regret": "true worst-case regret",
-    "makespan": "worst-case makespan",
-}
 
 
 def published() -> pd.DataFrame:
@@ -29,7 +25,7 @@ def published() -> pd.DataFrame:
 def paper_runs(results: Results) -> pd.DataFrame:
     """The runs that are comparable with the paper's: on DS1 and DS2, and judged by the relaxed regret."""
     runs = results.runs
-    runs = runs[runs["generated"] & runs["dataset"].isin(["DS1", "DS2"]) & (runs["objective"] == "relaxed")]
+    runs = runs[runs["generated"] & runs["dataset"].isin(["DS1", "DS2"]) & (runs["objective"] == RELAXED.name)]
     return runs.drop_duplicates([*CELL, "replication", "algorithm"])
 
 

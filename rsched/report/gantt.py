@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from rsched.errors import InputError, quote
 from rsched.model.clock import UNIT_SECONDS
+from rsched.model.objectives import OBJECTIVES
 from rsched.model.result import Evaluation
 from rsched.model.schedule import completion_times, durations, extreme_scenario, makespan
 from rsched.model.ticks import Floats, Ints, decimal_text
@@ -116,7 +117,7 @@ class _Chart:
         if self._scenario == "early":
             return f"Every job is early\nThe plan ends at {end}"
         title = f"{shorten(result.critical_job, 30)} is late"
-        if result.objective == "makespan":
+        if not OBJECTIVES[result.objective].is_regret:
             return f"Worst case: {title}\nThe plan ends at {end}"
         regret = f"{decimal_text(result.value)} {self._instance.clock.unit if self._instance.clock else ''}".strip()
         latest = self._instance.moment(result.worst_makespan)

@@ -7,6 +7,7 @@ from tabulate import tabulate
 
 from rsched.errors import counted, listing
 from rsched.model.instance import Instance
+from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.model.result import Evaluation, Result
 from rsched.model.ticks import decimal_text
 
@@ -28,7 +29,7 @@ def describe(result: Evaluation) -> str:
 
 
 def _verdict(result: Evaluation) -> list[str]:
-    instance, job = result.instance, _printable(result.critical_job)
+    instance, job, objective = result.instance, _printable(result.critical_job), OBJECTIVES[result.objective]
 
     def span(length: float) -> str:
         unit = instance.clock.unit if instance.clock else "time units"
@@ -36,13 +37,14 @@ def _verdict(result: Evaluation) -> list[str]:
 
     end = f"The plan ends at {instance.moment(result.early_makespan)} if every job is early, "
     lines = [end + f"and at {instance.moment(result.worst_makespan)} at the latest."]
-    if result.objective != "makespan":
+    if objective.is_regret:
         amount = f"at most {span(result.value)}"
         if result.regret:
             exact = result.regret.lower == result.regret.upper
             amount = span(result.value) if exact else f"{decimal_text(result.regret.lower)} to {span(result.value)}"
-        kind = "true regret" if result.regret else "relaxed regret"
-        lines.append(f"At worst it ends {amount} later than a plan made with perfect foresight ({kind}).")
+        lines.append(
+            f"At worst it ends {amount} later than a plan made with perfect foresight ({objective.short_title})."
+        )
     if result.value and (instance.release_min < instance.release_max).any():
         latest = instance.moment(instance.units(instance.release_max[instance.jobs.index(result.critical_job)]))
         lines.append(f"That worst case comes when {job} is released late, at {latest}, and every other job early.")
@@ -59,7 +61,7 @@ def _verdict(result: Evaluation) -> list[str]:
                 f"none goes below {decimal_text(result.lower_bound)} ({found})."
             )
     else:
-        if result.objective != "relaxed":
+        if objective is not RELAXED:
             lines.append(f"Its relaxed regret is {span(result.relaxed_regret)}.")
         lines.append(f"A simpler limit on its regret, bound (12) of the paper, is {span(result.regret_bound)}.")
     return lines

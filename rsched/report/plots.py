@@ -12,8 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from rsched.experiment.results import Results
+from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.report import figure as colours
-from rsched.report.cells import CELL, OBJECTIVE_TITLES, gather, published
+from rsched.report.cells import CELL, gather, published
 from rsched.report.comparison import Comparison, comparisons
 from rsched.report.figure import literal, shorten
 
@@ -43,9 +44,9 @@ def study_figures(results: Results, *, with_published: bool = False) -> Iterator
     styles = {label: {"color": c, "marker": marker, "linestyle": dash} for label, c, marker, dash in looks}
     compared = comparisons(results)
     for objective, runs in done.groupby("objective", sort=False):
-        stem = {"relaxed": "regret", "regret": "true-regret"}.get(objective, objective)
-        suffix, title = "" if objective == "relaxed" else f"-{stem}", OBJECTIVE_TITLES[objective]
-        theirs = published() if with_published and objective == "relaxed" else None
+        stem, title = OBJECTIVES[objective].figure, OBJECTIVES[objective].title
+        suffix = "" if objective == RELAXED.name else f"-{stem}"
+        theirs = published() if with_published and objective == RELAXED.name else None
         values, times = (_cells(runs, measure) for measure in ("value", "seconds"))
         for size in ("n", "m"):
             yield f"{stem}-by-{size}", _by_size(values, size, title, styles, _only(theirs, "relaxed_regret"))
@@ -140,7 +141,7 @@ def _by_file(runs: pd.DataFrame, title: str, styles: Styles) -> Figure:
 def _profile(comparison: Comparison, styles: Styles) -> Figure:
     """A performance profile. A regret can be zero, so its distance from the best is a difference, not a ratio."""
     values = comparison.values
-    best, is_ratio = values.min(axis=1), comparison.objective == "makespan"
+    best, is_ratio = values.min(axis=1), not OBJECTIVES[comparison.objective].is_regret
     excess = 100 * (values.div(best, axis=0) - 1) if is_ratio else values.sub(best, axis=0)
     figure = Figure(figsize=(4.8, 3.4), layout="constrained")
     ax, end = figure.subplots(), 1.05 * float(excess.max().max()) or 1.0
@@ -152,7 +153,7 @@ def _profile(comparison: Comparison, styles: Styles) -> Figure:
     ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(end / 10)))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.set(xlim=(0, end), ylim=(0, 102))
-    distance = f"{OBJECTIVE_TITLES[comparison.objective]} above the best{' (%)' if is_ratio else ''}"
+    distance = f"{OBJECTIVES[comparison.objective].title} above the best{' (%)' if is_ratio else ''}"
     _tidy(ax, distance, f"% of {len(excess):,} instances within that")
     _legend(figure, [(label, _without(styles[label], "marker")) for label in excess])
     return figure

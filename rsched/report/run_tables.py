@@ -1,9 +1,9 @@
 """Tables for any grid: one row a run, or one row a cell."""
 
 from rsched.experiment.results import Results
+from rsched.model.objectives import OBJECTIVES
 from rsched.report.cells import (
     CELL,
-    OBJECTIVE_TITLES,
     cell_text,
     decimals_for,
     gap_notes,
@@ -38,5 +38,5 @@ def grid_tables(results: Results) -> list[Table]:
         notes = interval_notes(cells) + regret_notes(runs)
         notes += gap_notes(results, cells["failed"].sum(), cells["missing"].sum())
         columns = [("", name) for name in (*CELL, *labels)]
-        tables.append(Table("grid", f"The {OBJECTIVE_TITLES[objective]} by cell", columns, rows, cells, notes, 1))
+        tables.append(Table("grid", f"The {OBJECTIVES[objective].title} by cell", columns, rows, cells, notes, 1))
     return tables

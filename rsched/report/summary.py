@@ -6,7 +6,8 @@ import pandas as pd
 
 from rsched.errors import InputError, counted
 from rsched.experiment.results import Results
-from rsched.report.cells import OBJECTIVE_TITLES, decimals_for, regret_notes, status_notes, with_interval
+from rsched.model.objectives import OBJECTIVES
+from rsched.report.cells import decimals_for, regret_notes, status_notes, with_interval
 from rsched.report.comparison import Comparison, comparisons
 from rsched.report.statistics import holm, mean_interval, wilcoxon
 from rsched.report.table import Table, fixed
@@ -16,7 +17,7 @@ def summary_tables(results: Results) -> list[Table]:
     """A summary of each comparison, followed by its tests where it has several independent units."""
     tables = []
     for comparison in comparisons(results):
-        notes = regret_notes(results.runs) if comparison.objective == "regret" else []
+        notes = regret_notes(results.runs) if OBJECTIVES[comparison.objective].needs_optima else []
         tables.append(_summary(comparison, notes + status_notes(results)))
         if len(comparison.by_unit()) > 1 and comparison.values.shape[1] > 1:
             tables.append(_tests(comparison))
@@ -56,7 +57,7 @@ def _summary(comparison: Comparison, remarks: list[str]) -> Table:
         )
     if len(by_unit) > 1:
         notes.append(f"± is half the 95% confidence interval over {counted(len(by_unit), comparison.unit)}.")
-    caption = f"The {OBJECTIVE_TITLES[comparison.objective]} on {counted(len(values), 'shared instance')}"
+    caption = f"The {OBJECTIVES[comparison.objective].title} on {counted(len(values), 'shared instance')}"
     titles = ("algorithm", "mean", "wins", "sole wins", "gap to bound", "proved", "mean seconds")
     return Table("summary", caption, [("", title) for title in titles], rows, data, notes + remarks, 1)
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from rsched.errors import InputError, quote, suggest
-from rsched.limits import MAX_SECONDS
+from rsched.limits import MAX_SECONDS, MAX_THREADS
 from rsched.model.objectives import OBJECTIVES
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import Ints
@@ -50,6 +50,8 @@ class Settings:
         Set it from another thread to end the run with the best schedule so far.
     progress
         Called with each better solution, at most a few times a second.
+    threads
+        How many cores the run may use.
     """
 
     objective: str = "relaxed"
@@ -60,9 +62,10 @@ class Settings:
     stop: threading.Event = field(default_factory=threading.Event)
     progress: Callable[[Solution], None] | None = None
     started: float = field(default_factory=time.perf_counter)
+    threads: int = 1
 
     def __post_init__(self) -> None:
-        if self.objective not in OBJECTIVES:
+        if not isinstance(self.objective, str) or self.objective not in OBJECTIVES:
             raise InputError(f"unknown objective {quote(self.objective)}{suggest(self.objective, OBJECTIVES)}")
         limit = self.time_limit
         if limit is not None and not (isinstance(limit, numbers.Real) and 0 < limit <= MAX_SECONDS):
@@ -71,6 +74,8 @@ class Settings:
         for name, value, least in (("iterations", budget, 1), ("the seed", self.seed, 0)):
             if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
                 raise InputError(f"{name} must be a whole number from {least} to 2^63 − 1, not {quote(value)}")
+        if not isinstance(self.threads, numbers.Integral) or not 1 <= self.threads <= MAX_THREADS:
+            raise InputError(f"threads must be a whole number from 1 to {MAX_THREADS}, not {quote(self.threads)}")
 
     @property
     def deadline(self) -> float:

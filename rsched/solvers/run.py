@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from rsched.errors import InputError
 from rsched.model.instance import Instance
+from rsched.model.objectives import OBJECTIVES
 from rsched.model.result import Evaluation, Result
 from rsched.model.schedule import Plan, Schedule
 from rsched.solvers.interface import Settings, Solution
@@ -24,6 +25,7 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
+    threads: int = 1,
     start: Schedule | Plan | Evaluation | None = None,
     stop: threading.Event | None = None,
     progress: Callable[[Result], None] | None = None,
@@ -40,6 +42,8 @@ def solve(
         Seconds for all the work; by default 10 for "exact" and 1 for "search".
     iterations
         A budget of search moves, which replaces the default time limit. With `seed` it fixes the result.
+    threads
+        How many cores "exact" and "search" may use. With more than one, a run is not repeatable.
     start
         A plan to improve on.
     stop
@@ -49,13 +53,10 @@ def solve(
     """
     _check_instance(instance)
     chosen = find(algorithm)
-    settings = Settings(
-        objective,
-        limit_for(chosen, objective, time_limit, iterations),
-        iterations,
-        seed,
-        None if start is None else _schedule(instance, start),
-        stop or threading.Event(),
+    settings = replace(
+        Settings(objective, time_limit, iterations, seed, stop=stop or threading.Event(), threads=threads),
+        time_limit=limit_for(chosen, objective, time_limit, iterations),
+        start=None if start is None else _schedule(instance, start),
     )
 
     def report(solution: Solution) -> None:
@@ -78,16 +79,18 @@ def evaluate(
     *,
     objective: str = "relaxed",
     time_limit: float | None = None,
+    threads: int = 1,
     stop: threading.Event | None = None,
 ) -> Evaluation:
     """Judge a plan: a `Schedule`, a dict from machine names to job names in running order, or a result.
 
-    With the objective "regret", up to `time_limit` seconds (10 by default) go into certifying the true regret.
+    With the objective "regret", up to `time_limit` seconds (10 by default) on `threads` cores go into certifying
+    the true regret.
     """
     _check_instance(instance)
     schedule = _schedule(instance, plan)
     limit = CERTIFY_SECONDS if time_limit is None else time_limit
-    settings = Settings(objective, limit, stop=stop or threading.Event())
+    settings = Settings(objective, limit, stop=stop or threading.Event(), threads=threads)
     prepare(None, objective)
     settings = replace(settings, started=time.perf_counter())
     return evaluation_of(instance, _certified(instance, Solution(schedule), settings), settings)
@@ -97,12 +100,12 @@ def limit_for(algorithm: Algorithm, objective: str, time_limit: float | None, it
     """The time limit that a run gets."""
     if time_limit is not None or iterations is not None:
         return time_limit
-    return algorithm.time_limit or (CERTIFY_SECONDS if objective == "regret" else None)
+    return algorithm.time_limit or (CERTIFY_SECONDS if OBJECTIVES[objective].needs_optima else None)
 
 
 def needs_kernels(algorithm: Algorithm | None, objective: str) -> bool:
     """Whether a run, or with no algorithm an evaluation, uses compiled code."""
-    return objective == "regret" or bool(algorithm and algorithm.compiled)
+    return OBJECTIVES[objective].needs_optima or bool(algorithm and algorithm.compiled)
 
 
 def prepare(algorithm: Algorithm | None, objective: str) -> None:
@@ -123,7 +126,7 @@ def _schedule(instance: Instance, plan: Schedule | Plan | Evaluation) -> Schedul
 
 
 def _certified(instance: Instance, solution: Solution, settings: Settings) -> Solution:
-    if settings.objective != "regret" or solution.optima:
+    if not OBJECTIVES[settings.objective].needs_optima or solution.optima:
         return solution
     from rsched.solvers.optimize.driver import certify
 

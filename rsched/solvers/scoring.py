@@ -1,5 +1,6 @@
 """Turning a schedule into reported values. Nothing that an algorithm says of its own value is used."""
 
+import functools
 import time
 from fractions import Fraction
 
@@ -34,13 +35,10 @@ def result_of(instance: Instance, solution: Solution, settings: Settings, algori
 
 
 def _measure(instance: Instance, solution: Solution, settings: Settings) -> tuple[Evaluation, Fraction]:
-    schedule, regret = solution.schedule, None
-    relaxed, longest = (
-        objectives.relaxed_regret(instance, schedule),
-        objectives.worst_makespan(instance, schedule),
-    )
-    worst = longest if settings.objective == "makespan" else relaxed
-    if settings.objective == "regret":
+    schedule, objective, regret = solution.schedule, objectives.OBJECTIVES[settings.objective], None
+    measured = functools.cache(lambda worst_case: worst_case(instance, schedule))
+    worst = measured(objective.worst_case)
+    if objective.needs_optima:
         least = Fraction(0)  # until optima are known, the regret is between zero and the relaxed regret
         if solution.optima:
             worst = objectives.regret_against(instance, schedule, solution.optima[0])
@@ -51,12 +49,12 @@ def _measure(instance: Instance, solution: Solution, settings: Settings) -> tupl
         schedule=schedule,
         objective=settings.objective,
         value=plain(worst.value),
-        relaxed_regret=plain(relaxed.value),
+        relaxed_regret=plain(measured(objectives.relaxed_regret).value),
         regret=regret,
         regret_bound=plain(objectives.regret_upper_bound(instance, schedule)),
         critical_job=instance.jobs[worst.job],
         early_makespan=plain(objectives.early_makespan(instance, schedule)),
-        worst_makespan=plain(longest.value),
+        worst_makespan=plain(measured(objectives.worst_makespan).value),
         seconds=time.perf_counter() - settings.started,
     )
     return evaluation, worst.value

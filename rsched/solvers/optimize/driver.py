@@ -8,7 +8,7 @@ from contextlib import closing
 import numpy as np
 
 from rsched.model.instance import Instance
-from rsched.model.objectives import relaxed_heads
+from rsched.model.objectives import OBJECTIVES
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import Ints
 from rsched.solvers.interface import Settings, Solution
@@ -23,12 +23,12 @@ _MILP_SHARE = 0.3  # of the time for one problem
 
 def optimise(instance: Instance, settings: Settings, *, prove: bool) -> Solution:
     """`search`, or with `prove`, `exact`."""
-    per_tick = 1 if settings.objective == "makespan" else instance.m
-    heads = instance.release_max if settings.objective == "makespan" else relaxed_heads(instance)
+    objective = OBJECTIVES[settings.objective]
+    heads, per_tick = objective.heads(instance)
     problem = Problem.of(instance, heads, per_tick)
     incumbent = Incumbent(problem, problem.assignment(settings.start) if settings.start else None)
     method = _method(settings, prove=prove)
-    if settings.objective == "regret":
+    if objective.needs_optima:
         solver = RegretSolver(instance, problem.schedule(incumbent.assignment), method)
         if settings.start:
             solver.keep(settings.start)

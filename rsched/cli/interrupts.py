@@ -1,0 +1,44 @@
+"""Ending one solve early, with the best that it has so far."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+from rsched.cli.status import INTERRUPTED
+from rsched.solvers.registry import Algorithm
+from rsched.solvers.run import needs_kernels, prepare
+
+
+def load_kernels(algorithm: Algorithm | None, objective: str, fall_back: Callable[[], int]) -> None:
+    """Load the kernels. A compiler cannot be interrupted, so it works in a thread that Ctrl-C leaves behind."""
+    if not needs_kernels(algorithm, objective):
+        return
+    pool = ThreadPoolExecutor(1)
+    try:
+        pool.submit(prepare, algorithm, objective).result()
+    except KeyboardInterrupt:
+        try:
+            fall_back()
+        finally:
+            os._exit(INTERRUPTED)
+    pool.shutdown()
+
+
+@contextmanager
+def stop_on_interrupt(can_stop: bool) -> Iterator[threading.Event]:
+    """Turn the first Ctrl-C into a request to stop; a second one interrupts as usual."""
+    stop = threading.Event()
+
+    def request(*_: object) -> None:
+        if stop.is_set() or not can_stop:
+            raise KeyboardInterrupt
+        stop.set()
+
+    previous = signal.signal(signal.SIGINT, request)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,23 @@
+"""The `read:` part of a config."""
+
+from typing import Any
+
+from rsched.errors import InputError
+from rsched.experiment.yaml_tree import Node
+from rsched.formats.options import CHOICES, ReadOptions
+
+
+def read_options(node: Node | None) -> ReadOptions:
+    """The options for a grid's files."""
+    if node is None:
+        return ReadOptions()
+    options: dict[str, Any] = {}
+    for key, value in node.fields(ReadOptions.__dataclass_fields__).items():
+        if key in ("machines", "ignore"):
+            options[key] = [item.text() for item in value.items()]
+        else:
+            options[key] = value.choice(key, CHOICES[key]) if key in CHOICES else value.text()
+    try:
+        return ReadOptions(**options)
+    except InputError as error:
+        raise error.at(node.place) from None
