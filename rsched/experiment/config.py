@@ -12,13 +12,16 @@ from typing import TypeVar
 from rsched import limits
 from rsched.errors import InputError, Problems, quote
 from rsched.experiment.dataset_config import read_datasets
+from rsched.experiment.datasets import Dataset
 from rsched.experiment.read_config import read_options
 from rsched.experiment.shipped import config_path
+from rsched.experiment.shops import Shop
 from rsched.experiment.study import Grid, InstanceFile, Method, Study
 from rsched.experiment.yaml_tree import Node
 from rsched.formats.instance import parse_instance
 from rsched.formats.options import ReadOptions
 from rsched.formats.source import Source
+from rsched.model.instance import check_size
 from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.solvers.plugins import Plugin
 from rsched.solvers.registry import ALGORITHMS
@@ -97,9 +100,7 @@ class _ConfigReader:
             node.fields((*generated, "algorithms", *_SETTINGS), required=generated)
             names = _each(lambda item: item.choice("dataset", self._datasets), fields["datasets"].items())
             datasets = tuple(self._datasets[name] for name in dict.fromkeys(names))
-            m = _sizes(fields["m"], "machines", *min((d.machines, d.name) for d in datasets))
-            n = _sizes(fields["n"], "jobs", *min((d.jobs, d.name) for d in datasets))
-            grid = Grid(methods, datasets=datasets, m=m, n=n)
+            grid = Grid(methods, (), datasets, *_cell_sizes(node, fields, datasets))
         self._runs += grid.size * self._replications
         if self._runs > limits.MAX_RUNS:
             raise node.refusal(f"the config asks for more runs than the limit of {limits.MAX_RUNS:,}")
@@ -158,13 +159,26 @@ class _ConfigReader:
             raise error.at(node.place) from None
 
 
-def _sizes(node: Node, what: str, most: int, dataset: str) -> tuple[int, ...]:
+def _cell_sizes(grid: Node, fields: dict[str, Node], datasets: Iterable[Dataset | Shop]) -> list[tuple[int, ...]]:
+    """A grid's m and n, within rsched's limits and every master."""
+    masters, sizes = [dataset for dataset in datasets if isinstance(dataset, Dataset)], []
+    for key, what, limit in (("m", "machines", limits.MAX_MACHINES), ("n", "jobs", limits.MAX_JOBS)):
+        caps = [(getattr(dataset, what), f"{what} of the master instance of {dataset.name}") for dataset in masters]
+        sizes.append(_sizes(fields[key], *min(caps, default=(limit, f"{what} that rsched allows"))))
+    try:
+        check_size(max(sizes[1]), max(sizes[0]))
+    except InputError as error:
+        raise error.at(grid.place) from None
+    return sizes
+
+
+def _sizes(node: Node, most: int, what: str) -> tuple[int, ...]:
     """A number, a range, or a list of either."""
 
     def size(item: Node) -> int:
         value = item.integer(1, 10**18)
         if value > most:
-            raise item.refusal(f"{value} is above the {most} {what} of the master instance of {dataset}")
+            raise item.refusal(f"{value} is above the {most} {what}")
         return value
 
     def sizes(item: Node) -> range:

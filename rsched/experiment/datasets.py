@@ -1,4 +1,4 @@
-"""The paper's w-segment instances, Section 5: one master a dataset and replication, thinned to each cell."""
+"""The paper's w-segment instances, Section 5, and the recipe for an instance of any dataset."""
 
 import functools
 import json
@@ -8,6 +8,7 @@ import numpy as np
 
 from rsched.errors import InputError
 from rsched.experiment.draws import Draws
+from rsched.experiment.shops import Shop
 from rsched.model.instance import Instance, numbered
 from rsched.model.ticks import Floats, Ints
 
@@ -18,7 +19,7 @@ _MOST_REDRAWS = 1000
 
 @dataclass(frozen=True)
 class Dataset:
-    """A family of instances. `intervals` says how a release interval is kept in range."""
+    """A dataset like the paper's. `intervals` says how a release interval is kept in range."""
 
     name: str
     horizon: int
@@ -29,6 +30,15 @@ class Dataset:
     jobs: int = 500
     intervals: str = "redraw"
 
+    def instance(self, seed: int, replication: int, m: int, n: int) -> Instance:
+        """The first n jobs and m machines of the replication's master.
+
+        Its jobs are independent draws that go round the segments in turn, so a prefix is a random and even
+        thinning, and each instance contains every smaller one.
+        """
+        lo, hi, times = _master(self, seed, replication)
+        return Instance(numbered("J", n), numbered("M", m), lo[:n], hi[:n], times[:n, :m], times[:n, :m] > 0)
+
 
 BUILT_IN = {"DS1": Dataset("DS1", horizon=150, segments=10), "DS2": Dataset("DS2", horizon=300, segments=5)}
 
@@ -37,7 +47,7 @@ BUILT_IN = {"DS1": Dataset("DS1", horizon=150, segments=10), "DS2": Dataset("DS2
 class Generated:
     """The recipe for one instance ⟨m, n, D⟩. Replications count from 1."""
 
-    dataset: Dataset
+    dataset: Dataset | Shop
     seed: int
     replication: int
     m: int
@@ -55,18 +65,12 @@ class Generated:
         return f"{self.dataset.name.lower()}-m{self.m}-n{self.n}{suffix}.csv"
 
     def build(self) -> Instance:
-        """The master's first n jobs and m machines.
-
-        Its jobs are independent draws that go round the segments in turn, so a prefix is a random and even
-        thinning, and each instance contains every smaller one.
-        """
-        lo, hi, times = _master(self.dataset, self.seed, self.replication)
-        times = times[: self.n, : self.m]
-        return Instance(numbered("J", self.n), numbered("M", self.m), lo[: self.n], hi[: self.n], times, times > 0)
+        """The instance."""
+        return self.dataset.instance(self.seed, self.replication, self.m, self.n)
 
 
 @functools.cache
-def _describe(dataset: Dataset) -> str:
+def _describe(dataset: Dataset | Shop) -> str:
     return json.dumps([_GENERATOR, *astuple(dataset)], separators=(",", ":"))
 
 

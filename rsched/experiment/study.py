@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rsched.errors import InputError
 from rsched.experiment.datasets import Dataset, Generated
+from rsched.experiment.shops import Shop
 from rsched.model.instance import Instance
 from rsched.solvers.plugins import Plugin
 
@@ -63,7 +64,7 @@ class InstanceFile:
         return self.instance
 
 
-_Cell = tuple[Dataset, int, int] | InstanceFile
+_Cell = tuple[Dataset | Shop, int, int] | InstanceFile
 
 
 class Run(NamedTuple):
@@ -97,7 +98,7 @@ class Grid:
 
     methods: tuple[Method, ...]
     files: tuple[InstanceFile, ...] = ()
-    datasets: tuple[Dataset, ...] = ()
+    datasets: tuple[Dataset | Shop, ...] = ()
     m: tuple[int, ...] = ()
     n: tuple[int, ...] = ()
 
@@ -132,11 +133,11 @@ class Study:
                 yield Run(source, replication, method)
 
     def check(self, replications: int) -> None:
-        """Refuse the study if a master of its first replications cannot be generated."""
-        datasets = dict.fromkeys(dataset for grid in self.grids for dataset in grid.datasets)
+        """Refuse the study if a grid's largest instance cannot be generated in its first replications."""
+        largest = [(dataset, max(grid.m), max(grid.n)) for grid in self.grids for dataset in grid.datasets]
         try:
-            for dataset, replication in product(datasets, range(1, replications + 1)):
-                Generated(dataset, self.seed, replication, 1, 1).build()
+            for replication, (dataset, m, n) in product(range(1, replications + 1), largest):
+                dataset.instance(self.seed, replication, m, n)
         except InputError as error:
             raise error.at(self.origin) from None
 
@@ -145,8 +146,8 @@ class Study:
         found: dict[Generated, None] = {}
         for source, replication, _ in self.runs():
             if isinstance(source, Generated):
-                dataset = source.dataset
-                found[Generated(dataset, self.seed, replication, dataset.machines, dataset.jobs)] = None
+                if isinstance(dataset := source.dataset, Dataset):
+                    found[Generated(dataset, self.seed, replication, dataset.machines, dataset.jobs)] = None
                 found[source] = None
         return list(found)
 

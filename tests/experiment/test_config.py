@@ -6,6 +6,7 @@ import pytest
 
 from rsched.experiment.config import read_config
 from rsched.experiment.datasets import Dataset
+from rsched.experiment.shops import Shop
 from rsched.report.cells import published
 from tests.support import HEADER
 
@@ -50,6 +51,27 @@ def test_own_datasets(study):
     )
 
 
+def test_shops_are_chosen_by_name_family_or_base(study):
+    found = study(
+        "datasets:\n  fine: {family: Related, load: 0.3, window: 30, decimals: 2, processing: [1, 9]}\n"
+        "  same: {base: fine, family: identical}\n  types: {load: 2}\n"
+        + GRID.replace("[DS1]", "[fine, same, types, ELIGIBLE]")
+    )
+    assert found.grids[0].datasets == (
+        Shop("fine", "related", (1, 9), 0.3, 30, 2),
+        Shop("same", "identical", (1, 9), 0.3, 30, 2),
+        Shop("types", "types", load=2),
+        Shop("eligible", "eligible"),
+    )
+
+
+@pytest.mark.parametrize("name", ["related", "Related"])
+@pytest.mark.parametrize("keys", ["{horizon: 300, segments: 5}", "{base: DS2}"])
+def test_an_own_dataset_may_have_the_name_of_a_family(study, name, keys):
+    found = study(f"datasets: {{{name}: {keys}}}\n" + GRID.replace("DS1", name))
+    assert found.grids[0].datasets == (Dataset(name, 300, 5),)
+
+
 def test_settings_are_inherited_and_namesakes_get_distinct_labels(study):
     algorithms = "[pm, search, {name: search, time_limit: 0.5}, {name: exact, objective: regret, label: best}]"
     found = study("time_limit: 2\nobjective: makespan\n" + GRID.replace("[pm]", algorithms))
@@ -91,6 +113,17 @@ REFUSALS = [
     ("name: ../up\n" + GRID, "cannot name a folder"),
     ("datasets: {DS1: {offset: [4, 5]}}\n" + GRID, "c.yaml: dataset DS1: no interval of job J1 fits"),
     ("datasets: {x: {horizon: 5}}\n" + GRID, "the key 'segments' is missing"),
+    ("datasets: {x: {family: relatd}}\n" + GRID, "unknown family 'relatd'; did you mean 'related'?"),
+    ("datasets: {x: {load: 0.5}}\n" + GRID, "datasets.x: the key 'family' is missing; choose from identical"),
+    ("datasets: {x: {family: types, horizon: 5}}\n" + GRID, "x.horizon: a dataset of a shop's family has no horizon"),
+    ("datasets: {DS1: {decimals: 2}}\n" + GRID, "a dataset like the paper's has no decimals"),
+    ("datasets: {types: {decimals: 7}}\n" + GRID, "'7' is not between 0 and 6"),
+    ("grids: [{m: 1001, n: 1, datasets: types, algorithms: pm}]", "above the 1000 machines that rsched allows"),
+    ("grids: [{m: 900, n: 9000, datasets: types, algorithms: pm}]", "grids[1]: there are more processing times"),
+    (
+        "datasets: {types: {decimals: 6, processing: [1, 1e9], load: 1000}}\n" + GRID.replace("DS1", "types"),
+        "c.yaml: the times are too large",
+    ),
     ("replications: 1e6\n" + GRID.replace("10", "{from: 1, to: 500}"), "more runs than the limit"),
     ("grids:\n\t- m: 2\n", "line 2: not valid YAML"),
     ("- a\n- b\n", "expected keys with values, but found a list"),
