@@ -9,6 +9,8 @@ grids:
       - pm
       - pr
       - pre
+      - pr-pseudocode
+      - pre-pseudocode
       - pr-myopic
       - pre-myopic
       - {name: search, iterations: 200000}

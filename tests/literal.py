@@ -104,24 +104,33 @@ class Paper:
             waiting.remove(v)
         return x
 
-    def regret_greedy(self, *, extended, myopic):
-        """PR, or with `extended`, PRE."""
+    def regret_greedy(self, *, extended, myopic, pseudocode):
+        """PR, or with `extended`, PRE. Ties go as the text says, or as the `pseudocode` does."""
         x, placed = [[] for _ in range(self.m)], []
         scenarios = [self.extreme(j) for j in self.jobs]
         bounds = None if myopic else [self.lb(r, self.jobs) for r in scenarios]
 
-        def key(v, i):
-            score = max(  # (19) or (21)
+        def score(v, i):  # (19) or (21)
+            return max(
                 self.completion(i, [*x[i], v], scenarios[t])
                 - (self.lb(scenarios[t], [*placed, v]) if myopic else bounds[t])
                 for t in ([*placed, v] if extended else [v])
             )
+
+        def phi(v, i):  # (20) or (22)
             releases = [scenarios[t] for t in placed] if extended else [self.lo]
-            gaps = [max(self.completion(i, x[i], r) - self.hi[v], 0) for r in releases]  # (20) or (22)
-            return score, -Fraction(sum(gaps), max(len(gaps), 1)), v, i
+            gaps = [max(self.completion(i, x[i], r) - self.hi[v], 0) for r in releases]
+            return Fraction(sum(gaps), max(len(gaps), 1))
 
         while len(placed) < self.n:
-            *_, v, i = min(key(v, i) for v in self.jobs if v not in placed for i in self.machines(v))
+            scores = {(v, i): score(v, i) for v in self.jobs if v not in placed for i in self.machines(v)}
+            if pseudocode:
+                least, (v, i) = min((value, pair) for pair, value in scores.items())  # Line 4
+                tied = {j for (j, _), value in scores.items() if value == least and i in self.machines(j)}
+                if len(tied) > 1:  # Line 5
+                    _, v = min((-phi(j, i), j) for j in tied)
+            else:
+                *_, v, i = min((value, -phi(v, i), v, i) for (v, i), value in scores.items())
             x[i].append(v)
             placed.append(v)
         return x
@@ -129,7 +138,9 @@ class Paper:
     def greedy(self, name):
         if name == "pm":
             return self.pm()
-        return self.regret_greedy(extended=name.startswith("pre"), myopic=name.endswith("myopic"))
+        return self.regret_greedy(
+            extended=name.startswith("pre"), myopic=name.endswith("myopic"), pseudocode=name.endswith("pseudocode")
+        )
 
     def assignments(self):
         for machine in product(*map(self.machines, self.jobs)):

@@ -15,7 +15,7 @@ from rsched import Instance
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 GOLDEN = sorted((DATA / "golden").glob("*.csv"))
-GREEDIES = ("pm", "pr", "pre", "pr-myopic", "pre-myopic")
+GREEDIES = ("pm", "pr", "pre", "pr-pseudocode", "pre-pseudocode", "pr-myopic", "pre-myopic")
 COMMAND = [sys.executable, "-m", "rsched"]
 HEADER = "job,release_min,release_max,M1,M2\n"
 
@@ -38,7 +38,10 @@ def random_instance(seed, most_jobs=8, most_machines=4, least_jobs=1):
 
 
 def golden(path):
-    return json.loads(path.with_suffix(".json").read_text())
+    """What is expected of an instance, by algorithm."""
+    records = map(json.loads, path.with_name("pseudocode.jsonl").read_text().splitlines())
+    second_reading = {record["algorithm"]: record for record in records if record["instance"] == path.name}
+    return json.loads(path.with_suffix(".json").read_text()) | second_reading
 
 
 def rows_of(text):

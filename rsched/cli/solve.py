@@ -14,7 +14,7 @@ _GRID_OPTIONS = ("jobs", "cluster", "force")
 @click.command()
 @click.argument("target", metavar="[INSTANCE | CONFIG]", default="paper")
 @click.option("-a", "--algorithm", default="exact", metavar="NAME",
-              help="exact (default), search, pm, pr, pre, pr-myopic, pre-myopic, or a plugin's.")  # fmt: skip
+              help="exact (default), search, pm, pr, pre, the last two with -pseudocode or -myopic, or a plugin's.")  # fmt: skip
 @click.option("--time-limit", type=float, metavar="S", help="Seconds (default: 10 for exact, 1 for search).")
 @click.option("--iterations", type=float, metavar="N", help="A budget of search moves, for a repeatable run.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Of the search (default: 0).")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 from rsched.errors import InputError, quote, suggest
@@ -55,6 +56,8 @@ _BUILT_IN = (
     _rule("pm", pm),
     _rule("pr", pr),
     _rule("pre", pre),
+    _rule("pr-pseudocode", partial(pr, pseudocode=True)),
+    _rule("pre-pseudocode", partial(pre, pseudocode=True)),
     _rule("pr-myopic", pr_myopic),
     _rule("pre-myopic", pre_myopic),
     _optimiser("search", 1, prove=False),

@@ -25,8 +25,9 @@ def cells(study):
     return [(*run.cell, run.replication, run.method.label) for run in study.runs()]
 
 
-def test_the_papers_grid_has_each_published_cell_once():
+def test_the_papers_grid_has_each_published_cell_once_under_each_reading():
     theirs = {(row.dataset, row.m, row.n, 1, row.algorithm) for row in published().itertuples()}
+    theirs |= {(*cell, f"{name}-pseudocode") for *cell, name in theirs if name in ("pr", "pre")}
     assert sorted(cells(read_config("paper"))) == sorted(theirs)
     assert set(cells(read_config("study"))) >= theirs
 

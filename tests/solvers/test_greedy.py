@@ -1,8 +1,11 @@
-"""The paper's five algorithms."""
+"""The paper's algorithms, under both readings of their ties."""
+
+from dataclasses import replace
 
 import pytest
 
 import rsched
+from rsched.experiment.shops import SHOPS
 from tests.literal import Paper
 from tests.support import DATA, GOLDEN, GREEDIES, golden, random_instance, rows_of
 
@@ -30,9 +33,23 @@ def test_schedules_match_the_literal_transcription(seed):
         assert list(map(list, rsched.solve(instance, name).schedule.sequences)) == paper.greedy(name), name
 
 
-def test_sums_of_gaps_do_not_overflow():
+@pytest.mark.parametrize("family", ["types", "eligible", "unrelated"])
+@pytest.mark.parametrize("name", ["pr", "pre"])
+def test_the_readings_part_where_ties_abound_and_each_stays_literal(name, family):
+    shop, differences = replace(SHOPS[family], processing=(1, 4), window=6), 0
+    for seed in range(15):
+        instance = shop.instance(seed, 1, 4, 14)
+        text, pseudocode = (rsched.solve(instance, rule) for rule in (name, f"{name}-pseudocode"))
+        for result in (text, pseudocode):
+            assert list(map(list, result.schedule.sequences)) == Paper.of(instance).greedy(result.algorithm)
+        differences += text.schedule != pseudocode.schedule
+    assert differences
+
+
+@pytest.mark.parametrize("name", ["pre", "pre-pseudocode"])
+def test_sums_of_gaps_do_not_overflow(name):
     # Forty tied jobs, whose gaps add up to more than 2^63 ticks.
     instance = rsched.Instance.from_arrays([0] * 40, [0.000001] * 40, [[14_000_000_000] * 2] * 20 + [[1, 2]] * 20)
     long = rsched.Instance.from_arrays([0] * 40, [0.000001] * 40, [[28_000_000_000]] * 40)
     for case in (instance, long):
-        assert list(map(list, rsched.solve(case, "pre").schedule.sequences)) == Paper.of(case).greedy("pre")
+        assert list(map(list, rsched.solve(case, name).schedule.sequences)) == Paper.of(case).greedy(name)

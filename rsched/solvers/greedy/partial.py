@@ -8,9 +8,13 @@ from rsched.model.ticks import NEVER, Ints
 
 
 class PartialSchedule:
-    """The paper's x(u). Times are in ticks × m, as the lower bounds are, and tables are machines × jobs."""
+    """The paper's x(u). Times are in ticks × m, as the lower bounds are, and tables are machines × jobs.
 
-    def __init__(self, instance: Instance) -> None:
+    The paper breaks ties in two ways. Its text lets φ choose among the tied pairs of machine and job. Its
+    `pseudocode` settles the machine first, and lets φ change only the job.
+    """
+
+    def __init__(self, instance: Instance, *, pseudocode: bool = False) -> None:
         m = instance.m
         self.lo, self.hi = m * instance.release_min, m * instance.release_max
         # NEVER rules out a pair, because the machine cannot run the job or the job is already placed.
@@ -19,6 +23,7 @@ class PartialSchedule:
         self.late_finish = np.zeros((m, instance.n), np.int64)  # C_i(r^t), for the t-th job placed
         self.placed = np.empty(instance.n, np.int64)
         self.size = 0
+        self._pseudocode = pseudocode
         self._scores = np.empty_like(self.times)
         self._sequences: list[list[int]] = [[] for _ in range(m)]
 
@@ -51,14 +56,14 @@ class PartialSchedule:
 
     def best_by_gap(self, scores: Ints) -> tuple[int, int]:
         """The (machine, job) of least score; among equals the largest φ, eq. (20)."""
-        machines, jobs = _least(scores)
+        machines, jobs = self._candidates(scores)
         if len(jobs) == 1:
             return int(machines[0]), int(jobs[0])
         return _first_of_largest(machines, jobs, np.maximum(self.finish[machines] - self.hi[jobs], 0))
 
     def best_by_mean_gap(self, scores: Ints) -> tuple[int, int]:
         """The (machine, job) of least score; among equals the largest mean φ, eq. (22)."""
-        machines, jobs = _least(scores)
+        machines, jobs = self._candidates(scores)
         if len(jobs) == 1:
             return int(machines[0]), int(jobs[0])
         # φ falls as hi rises, so on each machine only its earliest hi can win, unless every φ is zero.
@@ -75,10 +80,16 @@ class PartialSchedule:
         """The jobs placed so far."""
         return Schedule(self._sequences)
 
-
-def _least(scores: Ints) -> tuple[Ints, Ints]:
-    flat = scores.ravel()
-    return np.divmod((flat == flat.min()).nonzero()[0], scores.shape[1])
+    def _candidates(self, scores: Ints) -> tuple[Ints, Ints]:
+        """The machines and jobs of the pairs that φ chooses from, sorted by machine."""
+        flat = scores.ravel()
+        machines, jobs = np.divmod((flat == flat.min()).nonzero()[0], scores.shape[1])
+        if self._pseudocode and machines[0] != machines[-1]:
+            # Line 4 settles i′. The set T of Line 5 has every tied job that can run there, however slowly.
+            i = machines[jobs.argmin()]
+            jobs = jobs[self.times[i, jobs] < NEVER]
+            machines = np.full_like(jobs, i)
+        return machines, jobs
 
 
 def _first_of_largest(machines: Ints, jobs: Ints, gaps: Ints) -> tuple[int, int]:

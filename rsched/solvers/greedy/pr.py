@@ -7,9 +7,9 @@ from rsched.model.ticks import Ints
 from rsched.solvers.greedy.partial import PartialSchedule
 
 
-def pr(instance: Instance) -> Schedule:
+def pr(instance: Instance, *, pseudocode: bool = False) -> Schedule:
     """Append the job, on the machine, with the least regret under its own extreme scenario, eq. (19)."""
-    partial, bounds = PartialSchedule(instance), extreme_bounds(instance)
+    partial, bounds = PartialSchedule(instance, pseudocode=pseudocode), extreme_bounds(instance)
     for _ in range(instance.n):
         partial.append(*partial.best_by_gap(partial.own_regrets(bounds)))
     return partial.schedule()

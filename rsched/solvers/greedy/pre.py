@@ -10,13 +10,13 @@ from rsched.solvers.greedy.partial import PartialSchedule
 from rsched.solvers.greedy.pr import myopic_scores
 
 
-def pre(instance: Instance) -> Schedule:
+def pre(instance: Instance, *, pseudocode: bool = False) -> Schedule:
     """Append the pair with the least regret over the scenarios of the placed jobs and its own, eq. (21).
 
     Over placed t, the largest max(C_i(r^t), lo_v) − LB(r^t) is the larger of max_t (C_i(r^t) − LB(r^t)) and
     lo_v − min_t LB(r^t). Neither couples i with v, so a step takes O(nm) and not O(n²m).
     """
-    partial, bounds = PartialSchedule(instance), extreme_bounds(instance)
+    partial, bounds = PartialSchedule(instance, pseudocode=pseudocode), extreme_bounds(instance)
     for size in range(instance.n):
         scores = partial.late_starts()
         scores -= bounds
