@@ -11,8 +11,8 @@ from rsched.version import __version__
 
 if TYPE_CHECKING:
     from rsched.formats.instance import read
-    from rsched.formats.plan_reader import read_plan
-    from rsched.formats.plan_writer import write_plan
+    from rsched.formats.plans.reader import read_plan
+    from rsched.formats.plans.writer import write_plan
     from rsched.model.instance import Instance
     from rsched.model.result import Evaluation, Result
     from rsched.model.schedule import Schedule
@@ -31,10 +31,10 @@ _HOMES = {
     "evaluate": "solvers.run",
     "gantt": "report.gantt",
     "read": "formats.instance",
-    "read_plan": "formats.plan_reader",
+    "read_plan": "formats.plans.reader",
     "register": "solvers.registry",
     "solve": "solvers.run",
-    "write_plan": "formats.plan_writer",
+    "write_plan": "formats.plans.writer",
 }
 
 __all__ = [

@@ -1,6 +1,8 @@
 """The exceptions that rsched raises, and help with wording them."""
 
 import difflib
+import re
+import shlex
 import traceback
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -71,6 +73,20 @@ def listing(names: Sequence[str], most: int = 12) -> str:
     """The first few names, and a count of the rest."""
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def printable(name: str) -> str:
+    """A name with no line break or escape code that would disturb a terminal."""
+    return re.sub("[\x00-\x1f\x7f-\x9f]", " ", name)
+
+
+def advice(option: str, *names: str, listed: bool = True) -> str:
+    """An option as it is typed in a shell. `listed` says that it takes names with commas between, as CSV has them."""
+    quoted = ('"' + name.replace('"', '""') + '"' if listed and re.search('[,"]', name) else name for name in names)
+    value = printable(",".join(quoted))
+    if not re.fullmatch(r"[\w,.=/:+-]+", value):
+        value = shlex.quote(value) if re.search(r'["$`\\!]', value) else f'"{value}"'
+    return f"{option} {value}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -15,8 +15,8 @@ from rsched.cli.interrupts import load_kernels, stop_on_interrupt
 from rsched.cli.status import FAILED, INTERRUPTED
 from rsched.errors import InputError, describe_failure
 from rsched.formats.instance import read
-from rsched.formats.plan_reader import read_plan
-from rsched.formats.plan_writer import PLAN_FORMATS, result_json, write_plan
+from rsched.formats.plans.reader import read_plan
+from rsched.formats.plans.writer import PLAN_FORMATS, result_json, write_plan
 from rsched.formats.writing import FIGURE_FORMATS, check_writable, format_of
 from rsched.model.instance import Instance
 from rsched.model.result import Evaluation, Result

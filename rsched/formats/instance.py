@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rsched.errors import InputError
-from rsched.formats.benchmark import benchmark_sheet, is_benchmark
-from rsched.formats.headers import header_score
-from rsched.formats.instance_json import json_sheet
-from rsched.formats.instance_table import instance_from
-from rsched.formats.json_text import is_json, parse_json
+from rsched.formats.shapes.benchmark import benchmark_sheet, is_benchmark
+from rsched.formats.shapes.words import header_score
+from rsched.formats.shapes.json_jobs import json_sheet
+from rsched.formats.shapes.values import instance_from
+from rsched.formats.cells.json_text import is_json, parse_json
 from rsched.formats.options import ReadOptions
-from rsched.formats.sheet import frame_sheet, text_sheet
+from rsched.formats.cells.grid import frame_grid
+from rsched.formats.cells.text import text_grid
+from rsched.formats.shapes.table import below_header
 from rsched.formats.source import PathLike, Source
-from rsched.formats.workbook import workbook_sheet
+from rsched.formats.cells.workbook import Workbook
 from rsched.formats.writing import csv_text
 from rsched.model.instance import Instance
 from rsched.model.ticks import decimal_text
@@ -55,20 +57,24 @@ def read(
         return parse_instance(Source.open(source), options)
     if not hasattr(source, "itertuples"):
         raise InputError(f"expected a path or a DataFrame, not a {type(source).__name__}")
-    return instance_from(frame_sheet(source), options)
+    return instance_from(below_header(frame_grid(source)), options)
 
 
 def parse_instance(source: Source, options: ReadOptions) -> Instance:
     """The instance in a file's content."""
     if source.is_workbook:
-        return instance_from(workbook_sheet(source, options.sheet, header_score), options)
+        book = Workbook(source)
+        sheets = list(options.sheet or book.likeliest(header_score))
+        if len(sheets) > 1:
+            raise book.undecided(sheets, "--sheet")
+        return instance_from(below_header(book.grid(sheets[0])), options)
     text = source.text(options.encoding)
     if is_json(text):
         return instance_from(*json_sheet(source.name, parse_json(source.name, text), options))
     if is_benchmark(text):
         table, columns = benchmark_sheet(source.name, text)
         return instance_from(table, options, columns)
-    return instance_from(text_sheet(source.name, text, header_score), options)
+    return instance_from(below_header(text_grid(source.name, text, header_score)), options)
 
 
 def instance_csv(instance: Instance) -> str:

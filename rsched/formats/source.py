@@ -56,14 +56,17 @@ class Source:
         return cls(name, data)
 
     @property
-    def is_workbook(self) -> bool:
-        """Whether this is a zip archive, as xlsx is."""
+    def is_archive(self) -> bool:
+        """Whether this is a zip archive, as xlsx and ods are."""
         return self.data.startswith(b"PK\x03\x04")
+
+    @property
+    def is_workbook(self) -> bool:
+        """Whether this is an archive or a compound file, as xls is."""
+        return self.is_archive or self.data.startswith(b"\xd0\xcf\x11\xe0")
 
     def text(self, encoding: str | None = None) -> str:
         """The content as text, with '\\n' for every line end."""
-        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(f"{self.name}: this is an old (.xls) or encrypted workbook; save it as xlsx or CSV")
         text = self._decode(encoding).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
         if (position := text.find("\0")) >= 0:
             line = text.count("\n", 0, position) + 1

@@ -8,12 +8,13 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rsched.errors import InputError, Problems, listing, quote
-from rsched.formats.headers import header_key, job_rank
-from rsched.formats.json_text import is_json, parse_json
+from rsched.formats.cells.grid import Cell, Grid, Unsaved, clean, frame_grid, name_of
+from rsched.formats.cells.json_text import is_json, parse_json
+from rsched.formats.cells.text import text_grid
+from rsched.formats.cells.workbook import Workbook
 from rsched.formats.options import ReadOptions
-from rsched.formats.sheet import Cell, Sheet, clean, frame_sheet, name_of, text_sheet
+from rsched.formats.shapes.words import header_key, job_rank
 from rsched.formats.source import PathLike, Source
-from rsched.formats.workbook import workbook_sheet
 from rsched.formats.writing import unguard
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule, ScheduleBuilder
@@ -34,7 +35,7 @@ class _Entry(NamedTuple):
 def read_plan(
     path: "PathLike | pd.DataFrame", instance: Instance, *, encoding: str | None = None, sheet: str | None = None
 ) -> Schedule:
-    """Read a plan for the instance from CSV, TSV, xlsx, JSON, '-' or a DataFrame.
+    """Read a plan for the instance from CSV, TSV, a workbook, JSON, '-' or a DataFrame.
 
     A plan that misses, repeats or misplaces a job raises an `InputError` that names it.
     """
@@ -42,7 +43,7 @@ def read_plan(
         source = Source.open(path)
         name, entries = source.name, _file_entries(source, ReadOptions(encoding=encoding, sheet=sheet))
     else:
-        name, entries = "DataFrame", _table_entries(frame_sheet(path))
+        name, entries = "DataFrame", _table_entries(frame_grid(path))
     machine_named = _matcher([entry.machine for entry in entries], instance.machines)
     job_named = _matcher([entry.job for entry in entries], instance.jobs)
     builder = ScheduleBuilder(instance, name)
@@ -53,11 +54,15 @@ def read_plan(
 
 def _file_entries(source: Source, options: ReadOptions) -> list[_Entry]:
     if source.is_workbook:
-        return _table_entries(workbook_sheet(source, options.sheet, _header_score))
+        book = Workbook(source)
+        sheets = list(options.sheet or book.likeliest(_header_score))
+        if len(sheets) > 1:
+            raise book.undecided(sheets, "--plan-sheet")
+        return _table_entries(book.grid(sheets[0]))
     text = source.text(options.encoding)
     if is_json(text):
         return _json_entries(source.name, parse_json(source.name, text))
-    return _table_entries(text_sheet(source.name, text, _header_score))
+    return _table_entries(text_grid(source.name, text, _header_score))
 
 
 def _matcher(written: list[str], names: Sequence[str]) -> Callable[[str], str]:
@@ -90,30 +95,38 @@ def _header_score(cells: Sequence[Cell]) -> int:
     return sum(map(bool, _find(cells)[:2]))
 
 
-def _table_entries(sheet: Sheet) -> list[_Entry]:
-    number, header = sheet.header
+def _table_entries(grid: Grid) -> list[_Entry]:
+    rows = grid.rows(grid.header_at(_header_score))
+    number, header = next(rows)
     machines, jobs, positions = _find(header)
     if len(machines) != 1 or len(jobs) != 1:
         found = listing([quote(title) for title in header], 6)
-        raise InputError(f"{sheet.place(number)}: a plan needs one column machine and one column job; found {found}")
+        raise InputError(f"{grid.place(number)}: a plan needs one column machine and one column job; found {found}")
+
+    def place(row: int, column: int) -> str:
+        return f"{grid.place(row)}, column {quote(header[column])}"
+
     problems, entries = Problems(), list[_Entry]()
     last_position: dict[str, float] = {}
-    for number, cells in sheet.rows:
-        if sheet.delimiter and any(cell != "" for cell in cells[len(header) :]):
-            problems.add(f"{sheet.place(number)}: the row has more cells than the header")
+    for number, cells in rows:
+        if grid.delimiter and any(cell != "" for cell in cells[len(header) :]):
+            problems.add(f"{grid.place(number)}: the row has more cells than the header")
         cells += [""] * (len(header) - len(cells))
+        for cell in (cells[machines[0]], cells[jobs[0]]):
+            if isinstance(cell, Unsaved):
+                raise cell.refusal()
         machine, job = name_of(cells[machines[0]]), name_of(cells[jobs[0]])
         if not machine or not job:
-            problems.add(f"{sheet.place(number, jobs[0] if machine else machines[0])}: the cell is empty")
-        position = str(cells[positions[0]]) if positions else ""
+            problems.add(f"{place(number, jobs[0] if machine else machines[0])}: the cell is empty")
+        position = name_of(cells[positions[0]]) if positions else ""
         if re.fullmatch(r"[0-9]+(\.[0-9]*)?", position):
             if float(position) < last_position.get(machine, 0):
                 problems.add(
-                    f"{sheet.place(number, positions[0])}: job {quote(job)} has {position} here, but its row "
+                    f"{place(number, positions[0])}: job {quote(job)} has {position} here, but its row "
                     "comes after a later one; rows are the running order, so sort them or delete this column"
                 )
             last_position[machine] = float(position)
-        entries.append(_Entry(f"{sheet.row_word} {number}", machine, job))
+        entries.append(_Entry(f"{grid.row_word} {number}", machine, job))
     problems.check()
     return entries
 
@@ -125,8 +138,8 @@ def _json_entries(name: str, document: Any) -> list[_Entry]:
         )
     if isinstance(document, list) and document and all(isinstance(record, dict) for record in document):
         header = list(document[0])
-        rows = ((k, [clean(record.get(key)) for key in header]) for k, record in enumerate(document, 1))
-        return _table_entries(Sheet(name, (1, header), rows, row_word="entry"))
+        rows = [(k, [clean(record.get(key)) for key in header]) for k, record in enumerate(document, 1)]
+        return _table_entries(Grid(name, [(1, header), *rows], row_word="entry"))
     if not isinstance(document, dict):
         raise InputError(f'{name}: expected a plan such as {{"schedule": {{"M1": ["J2", "J1"]}}}}')
     entries = []

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
 
-from rsched.formats.sheet import Cell
+from rsched.formats.cells.grid import Cell, narrow
 
 Moment = timedelta | datetime  # since midnight, or with its date
 
@@ -17,14 +17,16 @@ _YEAR = r",?[ -](?P<year>\d{4}|\d{2})(?:,?\s+(?P<clock>.+))?"
 _DAY_MONTH = re.compile(rf"(?P<day>\d{{1,2}})[ -]{_MONTH}{_YEAR}", re.I | re.ASCII)
 _MONTH_DAY = re.compile(rf"{_MONTH} (?P<day>\d{{1,2}}){_YEAR}", re.I | re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})([./-])(\d{1,2})\2(\d{1,2})(?:(?:T|\s+)(.+))?")
+_FORMS = (_CLOCK, _HOUR, _LOCAL_DATE, _YEAR_FIRST, _DAY_MONTH, _MONTH_DAY)
+# A spreadsheet keeps a time past 24:00 as a date just after the start of its calendar, of which there are two.
+_EPOCHS = {(1900, 1): datetime(1899, 12, 31), (1904, 1): datetime(1904, 1, 1)}
 
 
 def looks_like_time(cell: Cell) -> bool:
     """Whether the cell is meant as a time or a date, valid or not."""
     if isinstance(cell, str):
-        return any(
-            pattern.fullmatch(cell) for pattern in (_CLOCK, _HOUR, _LOCAL_DATE, _YEAR_FIRST, _DAY_MONTH, _MONTH_DAY)
-        )
+        text = _western(cell)
+        return not text.isdigit() and any(pattern.fullmatch(text) for pattern in _FORMS)
     return isinstance(cell, date | time | timedelta)
 
 
@@ -37,8 +39,8 @@ class TimeReader:
     def read(self, cell: Cell) -> Moment:
         """The cell as a moment. A ValueError gives the cause of a refusal."""
         if isinstance(cell, datetime):
-            if cell.year == 1900 and cell.month == 1:  # how a spreadsheet keeps a time past 24:00
-                return cell - datetime(1899, 12, 31)
+            if epoch := _EPOCHS.get((cell.year, cell.month)):
+                return cell.replace(tzinfo=None) - epoch
             offset = cell.utcoffset()  # fixed, or times on either side of a clock change would subtract wrongly
             return datetime.combine(cell.date(), cell.time(), None if offset is None else timezone(offset))
         if isinstance(cell, date):
@@ -51,6 +53,7 @@ class TimeReader:
             return cell
         if not looks_like_time(cell):
             raise ValueError("is not a time such as 08:30 or 2026-03-02 08:30, as other releases are")
+        cell = _western(cell)
         if match := _YEAR_FIRST.fullmatch(cell):
             return _on_day(int(match[1]), int(match[3]), int(match[4]), match[5])
         if match := _DAY_MONTH.fullmatch(cell) or _MONTH_DAY.fullmatch(cell):
@@ -67,8 +70,8 @@ class TimeReader:
 
 def duration_of(cell: Cell) -> timedelta | None:
     """A length of time given as hours:minutes or as a spreadsheet's time, if the cell is one."""
-    is_text = isinstance(cell, str) and ":" in cell and (match := _CLOCK.fullmatch(cell)) and not match[4]
-    length = TimeReader((), None).read(cell) if is_text or isinstance(cell, time) else cell
+    is_text = isinstance(cell, str) and (match := _CLOCK.fullmatch(narrow(cell))) and not match[4]
+    length = TimeReader((), None).read(cell) if is_text or isinstance(cell, time | datetime) else cell
     return length if isinstance(length, timedelta) else None
 
 
@@ -79,8 +82,16 @@ def kind_of(moment: Moment) -> str:
     return "a date with a time zone" if moment.tzinfo else "a date without a time zone"
 
 
+def _western(text: str) -> str:
+    """'2026年3月2日 8時30分' as '2026-3-2 8:30'."""
+    if text.isascii():
+        return text
+    text = re.sub(r"^(\d{4})年(\d{1,2})月(\d{1,2})日\s*", r"\1-\2-\3 ", narrow(text)).strip()
+    return re.sub(r"(\d{1,2})[時时点](?:(\d{1,2})分)?$", lambda clock: f"{clock[1]}:{clock[2] or '':0>2}", text)
+
+
 def _telling_order(cell: Cell) -> str | None:
-    match = _LOCAL_DATE.fullmatch(cell) if isinstance(cell, str) else None
+    match = _LOCAL_DATE.fullmatch(narrow(cell)) if isinstance(cell, str) else None
     if match is None or max(int(match[1]), int(match[3])) <= 12:
         return None
     if match[2] == "-" and len(match[4]) == 2:  # the year may just as well come first

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from numbers import Real
 
-from rsched.formats.sheet import Cell
+from rsched.formats.cells.grid import Cell, narrow
 from rsched.model.ticks import MICRO, to_millionths
 
 _SPACES = " \u00a0\u202f\u2009'’"  # that may stand between thousands
@@ -30,7 +30,7 @@ class NumberReader:
     """
 
     def __init__(self, cells: Iterable[Cell], mark: str | None, delimiter: str | None) -> None:
-        self.rounded = 0
+        self.rounded: set[Cell] = set()
         self.doubt: str | None = None
         self._has_tabs = delimiter == "\t"
         self._doubtful = ".," if delimiter == ";" else ","
@@ -41,13 +41,14 @@ class NumberReader:
         if isinstance(cell, str):
             if (common := _COMMON.fullmatch(cell)) and (self._mark == "point" or not common[2]):
                 return int(common[1]) * MICRO + int((common[2] or "").ljust(6, "0"))
-            number = self._parse(cell)
+            number = self._parse(narrow(cell))
         elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
             number = Decimal(f"{cell:.15g}" if isinstance(cell, float) else str(cell))  # a spreadsheet's digits
         else:
             raise ValueError("is not a number")
         millionths, rounded = to_millionths(number)
-        self.rounded += rounded
+        if rounded:
+            self.rounded.add(cell)
         return millionths
 
     def _parse(self, text: str) -> Decimal:
@@ -74,12 +75,12 @@ class NumberReader:
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell is a number under either decimal mark."""
     if isinstance(cell, str):
-        return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
+        return any(pattern.fullmatch(narrow(cell)) for pattern in _PATTERNS.values())
     return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
 
 
 def _telling_mark(cell: Cell) -> str | None:
     if not isinstance(cell, str) or cell.isdigit():
         return None
-    fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
+    fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(narrow(cell))]
     return fits[0] if len(fits) == 1 else None

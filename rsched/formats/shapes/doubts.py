@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import timedelta
 from itertools import pairwise
 
-from rsched.formats.sheet import Cell
-from rsched.formats.times import Moment
+from rsched.formats.cells.grid import Cell, name_of
+from rsched.formats.cells.times import Moment
 from rsched.model.ticks import MICRO
 
 _SERIAL_DATES = range(43_831 * MICRO, 55_153 * MICRO)  # 2020 to 2050, in a spreadsheet's count of days
@@ -18,7 +18,7 @@ def doubt_about_numbers(cells: Sequence[Cell], millionths: Sequence[int], unit: 
     plain = "the releases are read as plain numbers, in the unit of the processing times"
     if all(release in _SERIAL_DATES for release in millionths):
         return f"{plain}; if they are a spreadsheet's dates, format them as dates and save again"
-    texts = list(map(str, cells))
+    texts = list(map(name_of, cells))
     if all(map(_CLOCK_WITHOUT_COLON.fullmatch, texts)) and any(re.match(r"0\d", text) for text in texts):
         return f"{plain}; if they are clock times, write them with a colon, as in 08:30"
     return f"{plain}, so --unit changes nothing" if unit else None

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from rsched.formats.sheet import Cell, name_of
+from rsched.formats.cells.grid import Cell, name_of
 
 _LONGEST = 200  # characters of a header that are looked at
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")

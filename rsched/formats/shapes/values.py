@@ -12,13 +12,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rsched.errors import InputError, Problems, counted, quote
-from rsched.formats.columns import Columns, find_columns
-from rsched.formats.doubts import doubt_about_numbers, doubt_about_times
-from rsched.formats.headers import stated_unit
-from rsched.formats.numbers import NumberReader, looks_numeric
+from rsched.formats.shapes.roles import Columns, find_columns
+from rsched.formats.shapes.doubts import doubt_about_numbers, doubt_about_times
+from rsched.formats.shapes.words import stated_unit
+from rsched.formats.cells.numbers import NumberReader, looks_numeric
 from rsched.formats.options import ReadOptions
-from rsched.formats.sheet import Cell, Row, Sheet, name_of
-from rsched.formats.times import Moment, TimeReader, duration_of, kind_of, looks_like_time
+from rsched.formats.cells.grid import Cell, Row, name_of
+from rsched.formats.shapes.table import Sheet
+from rsched.formats.cells.times import Moment, TimeReader, duration_of, kind_of, looks_like_time
 from rsched.model.clock import UNIT_SECONDS, Clock
 from rsched.model.instance import Instance, check_size, check_span, numbered
 from rsched.model.ticks import MICRO, Ints

@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rsched.errors import InputError, quote
-from rsched.formats.columns import Columns
-from rsched.formats.sheet import Row, Sheet
+from rsched.formats.shapes.roles import Columns
+from rsched.formats.cells.grid import Row
+from rsched.formats.shapes.table import Sheet
 from rsched.model.instance import check_size, numbered
 
 _START = re.compile(r"\s*(\d{1,9})\s+(\d{1,9})(?:[ \t]+([01])(?=[ \t]*\n))?\s", re.ASCII)
