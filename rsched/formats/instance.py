@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rsched.errors import InputError
-from rsched.formats.shapes.benchmark import benchmark_sheet, is_benchmark
-from rsched.formats.shapes.words import header_score
-from rsched.formats.shapes.json_jobs import json_sheet
-from rsched.formats.shapes.values import instance_from
-from rsched.formats.cells.json_text import is_json, parse_json
-from rsched.formats.options import ReadOptions
 from rsched.formats.cells.grid import frame_grid
+from rsched.formats.cells.json_text import is_json, parse_json
 from rsched.formats.cells.text import text_grid
-from rsched.formats.shapes.table import below_header
-from rsched.formats.source import PathLike, Source
 from rsched.formats.cells.workbook import Workbook
+from rsched.formats.options import ReadOptions
+from rsched.formats.shapes.benchmark import benchmark_sheet, is_benchmark
+from rsched.formats.shapes.json_jobs import json_sheet
+from rsched.formats.shapes.table import below_header
+from rsched.formats.shapes.values import instance_from
+from rsched.formats.shapes.words import header_score
+from rsched.formats.source import PathLike, Source
 from rsched.formats.writing import csv_text
 from rsched.model.instance import Instance
 from rsched.model.ticks import decimal_text

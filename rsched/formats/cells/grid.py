@@ -59,7 +59,9 @@ class Grid:
         at = scores.index(max(scores)) if max(scores) else first_wide
         for number, cells in self.top[:at] if max(scores) else ():
             if sum(bool(re.fullmatch(r"[\d.,:]+", str(cell))) for cell in cells) > 2:
-                raise InputError(f"{self.place(number)}: this looks like data, but the header is in row {self.top[at][0]}")
+                raise InputError(
+                    f"{self.place(number)}: this looks like data, but the header is in row {self.top[at][0]}"
+                )
         return at
 
 
@@ -80,7 +82,7 @@ def clean(cell: Any) -> Cell:
         return cell.strip(BLANKS)
     if isinstance(cell, bool | dict | set):
         return str(cell)
-    if isinstance(cell, list) or getattr(cell, "ndim", 0):
+    if isinstance(cell, list) or getattr(cell, "ndim", 0) > 0:
         return tuple(str(item) if isinstance(item, list) else clean(item) for item in cell)
     return "" if cell is None else cell
 

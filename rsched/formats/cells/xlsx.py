@@ -43,7 +43,9 @@ def _relations(archive: ZipFile, part: str) -> Iterator[tuple[str, str, str]]:
     """The id, kind and path of each part that this one refers to."""
     folder, name = posixpath.split(part)
     paths = {path.casefold().replace("\\", "/"): path for path in archive.namelist()}
-    for entry in ElementTree.fromstring(archive.read(paths[posixpath.join(folder, "_rels", f"{name}.rels").casefold()])):
+    for entry in ElementTree.fromstring(
+        archive.read(paths[posixpath.join(folder, "_rels", f"{name}.rels").casefold()])
+    ):
         target = posixpath.normpath(posixpath.join(folder, entry.attrib["Target"])).lstrip("/")
         yield entry.attrib["Id"], posixpath.basename(entry.attrib["Type"]), paths.get(target.casefold(), target)
 

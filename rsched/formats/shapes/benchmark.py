@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rsched.errors import InputError, quote
-from rsched.formats.shapes.roles import Columns
 from rsched.formats.cells.grid import Row
+from rsched.formats.shapes.roles import Columns
 from rsched.formats.shapes.table import Sheet
 from rsched.model.instance import check_size, numbered
 

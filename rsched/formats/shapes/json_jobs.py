@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from rsched.errors import InputError, quote, suggest
-from rsched.formats.shapes.words import header_key, role_of
-from rsched.formats.options import ReadOptions
 from rsched.formats.cells.grid import Cell, clean, name_of
+from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.table import Sheet
+from rsched.formats.shapes.words import header_key, role_of
 from rsched.limits import MAX_MACHINES
 
 _TIMES = ("processing", "processingtimes", "times", "p", "durations", "machines")

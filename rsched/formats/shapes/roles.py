@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rsched.errors import InputError, Problems, listing, quote, suggest
-from rsched.formats.shapes.words import bare_key, header_key, is_other_data, is_setup, job_rank, role_of
-from rsched.formats.options import ReadOptions
 from rsched.formats.cells.grid import name_of
+from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.table import Sheet
+from rsched.formats.shapes.words import bare_key, header_key, is_other_data, is_setup, job_rank, role_of
 
 log = logging.getLogger(__name__)
 

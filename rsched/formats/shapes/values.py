@@ -12,14 +12,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rsched.errors import InputError, Problems, counted, quote
-from rsched.formats.shapes.roles import Columns, find_columns
-from rsched.formats.shapes.doubts import doubt_about_numbers, doubt_about_times
-from rsched.formats.shapes.words import stated_unit
-from rsched.formats.cells.numbers import NumberReader, looks_numeric
-from rsched.formats.options import ReadOptions
 from rsched.formats.cells.grid import Cell, Row, name_of
-from rsched.formats.shapes.table import Sheet
+from rsched.formats.cells.numbers import NumberReader, looks_numeric
 from rsched.formats.cells.times import Moment, TimeReader, duration_of, kind_of, looks_like_time
+from rsched.formats.options import ReadOptions
+from rsched.formats.shapes.doubts import doubt_about_numbers, doubt_about_times
+from rsched.formats.shapes.roles import Columns, find_columns
+from rsched.formats.shapes.table import Sheet
+from rsched.formats.shapes.words import stated_unit
 from rsched.model.clock import UNIT_SECONDS, Clock
 from rsched.model.instance import Instance, check_size, check_span, numbered
 from rsched.model.ticks import MICRO, Ints
@@ -55,7 +55,9 @@ class _TableReader:
         jobs, windows, times = self._jobs(), self._windows(), self._times()
         self._problems.check()
         if self._numbers.rounded:
-            log.warning("%s: rounded %s to six decimals", self._sheet.name, counted(self._numbers.rounded, "value"))
+            log.warning(
+                "%s: rounded %s to six decimals", self._sheet.name, counted(len(self._numbers.rounded), "value")
+            )
         releases = list(chain.from_iterable(windows))
         if self._has_clock:
             doubt = doubt_about_times(releases)
