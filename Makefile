@@ -6,9 +6,11 @@ VENV ?= .venv
 PEERS := .venv-peers
 BIN := $(VENV)/bin
 RSCHED := $(BIN)/rsched
+# The newest llvmlite has no wheel for Intel Macs, and building it takes LLVM.
+INSTALL := -m pip install --quiet --prefer-binary
 TABLES := 1 2 3 4 5 6
 
-.PHONY: help install paper smoke beyond study test lint wheel bench clean
+.PHONY: help install paper smoke beyond study test oldest lint wheel bench clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
@@ -41,10 +43,14 @@ study: install ## Run 30 replications, and write tables and figures under result
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -q
 
-lint: $(VENV)/.dev ## Run ruff and mypy
+oldest: ## Run the tests on the oldest dependencies that pyproject.toml allows; needs Python 3.11
+	bash .ci/check-oldest
+
+lint: $(VENV)/.dev ## Run ruff, and mypy as for Linux and for macOS
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --platform linux
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 
 wheel: $(VENV)/.dev ## Build the wheel, and reproduce the tables with it outside the checkout
 	rm -rf dist
@@ -64,13 +70,13 @@ $(BIN)/python $(PEERS)/bin/python:
 	$(PYTHON) -m venv $(@:/bin/python=)
 
 $(VENV)/.core: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python $(INSTALL) --editable .
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[cluster,dev]'
+	$(BIN)/python $(INSTALL) --editable '.[cluster,dev]'
 	@touch $(VENV)/.core $@
 
 $(PEERS)/.done: tests/bench/peers.txt | $(PEERS)/bin/python
-	$(PEERS)/bin/python -m pip install --quiet -r $<
+	$(PEERS)/bin/python $(INSTALL) -r $<
 	@touch $@

@@ -17,7 +17,9 @@ from rsched.version import __version__
 
 def usable_cores() -> int:
     """The cores that this process may use, within a container's quota."""
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    cores = os.cpu_count() or 1
+    if sys.platform == "linux":
+        cores = len(os.sched_getaffinity(0))
     with suppress(OSError, ValueError):  # no cgroup, or "max" for no quota
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         cores = min(cores, max(1, math.floor(quota / period)))
@@ -42,9 +44,10 @@ def environment() -> str:
 
 
 def _processor() -> str:
+    name = None
     with suppress(OSError, subprocess.SubprocessError):
         if sys.platform == "darwin":
-            return subprocess.check_output(["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
-        if name := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
-            return name[1]
-    return platform.machine()
+            name = subprocess.check_output(["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+        elif found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            name = found[1]
+    return name or platform.machine()
