@@ -80,10 +80,15 @@ class _ConfigReader:
 
     def _load_plugin(self, node: Node) -> None:
         try:
-            plugin = Plugin.read(self._path.parent / node.text())
+            plugin = Plugin.read(self._locate(node.text()))
             self._plugins |= dict.fromkeys(plugin.load(), plugin)
         except InputError as error:
             raise error.at(node.place) from None
+
+    def _locate(self, name: str) -> Path:
+        """A path of the config's: relative to its folder, or after '~' to a home, unless a file there has that name."""
+        beside = self._path.parent / name
+        return beside if os.path.exists(beside) else self._path.parent / os.path.expanduser(name)  # noqa: PTH110, PTH111
 
     def _grid(self, node: Node) -> Grid:
         generated = ("m", "n", "datasets")
@@ -136,18 +141,21 @@ class _ConfigReader:
         return method
 
     def _instance_files(self, node: Node, options: ReadOptions) -> list[InstanceFile]:
-        folder, pattern = self._path.parent, node.text()
+        pattern = node.text()
         names = [pattern]
-        if re.search(r"[*?\[]", pattern) and not os.path.exists(folder / pattern):  # noqa: PTH110 (it never raises)
-            matches = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 (patterns may be absolute)
-            names = sorted(name for name in matches if (folder / name).is_file())
+        if re.search(r"[*?\[]", pattern) and not os.path.exists(self._locate(pattern)):  # noqa: PTH110 (it never raises)
+            # A home's own name is no pattern, and stays out of the names that tables show.
+            home = found[0] if (found := re.match(r"~[\w.-]*/", pattern)) else ""
+            folder = self._locate(home)
+            matches = glob.glob(pattern.removeprefix(home), root_dir=folder, recursive=True)  # noqa: PTH207 (may be absolute)
+            names = sorted(home + name for name in matches if (folder / name).is_file())
             if not names:
                 raise node.refusal(f"no file matches {quote(pattern)} in {folder.resolve()}")
 
         def read(name: str) -> InstanceFile:
-            path = Path(os.path.realpath(folder / name))
+            path = Path(os.path.realpath(self._locate(name)))
             if path not in self._files:
-                instance = parse_instance(Source.open(folder / name), options)
+                instance = parse_instance(Source.open(self._locate(name)), options)
                 self._files[path] = options, InstanceFile(os.path.normpath(name), instance)
             if self._files[path][0] != options:
                 raise InputError(f"{name} is read with other options by an earlier grid")

@@ -140,3 +140,13 @@ REFUSALS = [
 def test_bad_configs_are_refused_and_leave_nothing_behind(cli, write, command, text, message):
     assert message in cli(command, write("c.yaml", text), status=2).stderr
     assert [path.name for path in Path().iterdir()] == ["c.yaml"]
+
+
+def test_a_tilde_is_the_home_in_every_path(write, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home [1]"))
+    for name in ("home [1]/a.csv", "home [1]/set/b.csv", "study/~$c.csv"):
+        write(name, HEADER + "A,0,1,10,11\n")
+    write("home [1]/own.py", "import rsched\nrsched.register('own')(lambda *_: {'M1': ['A']})")
+    text = "plugins: ~/own.py\ngrids: [{instances: [~/a.csv, ~/set/*.csv, ~$c.csv], algorithms: own}]"
+    (grid,) = read_config(str(write("study/c.yaml", text))).grids
+    assert [file.name for file in grid.files] == ["~/a.csv", "~/set/b.csv", "~$c.csv"]
