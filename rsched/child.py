@@ -12,6 +12,8 @@ import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 
+from rsched.errors import RschedError
+
 _ONE_THREAD = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -21,6 +23,13 @@ _ONE_THREAD = (
 )
 _BOOT = "import sys; sys.path[:] = sys.argv[4:]; from rsched.child import _main; _main(*sys.argv[1:4])"
 _PR_SET_PDEATHSIG = 1
+_TERM_SECONDS = 1
+
+
+def require_posix(what: str) -> None:
+    """Refuse, on Windows, something that needs a `Child`."""
+    if not hasattr(os, "killpg"):
+        raise RschedError(f"{what} needs Linux or macOS; on Windows, use WSL")
 
 
 class Child:
@@ -31,6 +40,7 @@ class Child:
     """
 
     def __init__(self, target: Callable[[Connection], None]) -> None:
+        require_posix("A worker process")
         self.connection, theirs = Pipe()
         name = f"{target.__module__}:{target.__name__}"
         with theirs:
@@ -60,6 +70,9 @@ class Child:
         self._process.wait()
         self.connection.close()
         code = self._process.returncode
+        if code == -signal.SIGTERM:
+            # Slurm signals every process of a job in turn. If ours is next, this was an interruption and no failure.
+            time.sleep(_TERM_SECONDS)
         return f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"exit status {code}"
 
 

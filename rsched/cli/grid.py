@@ -39,8 +39,6 @@ def solve_grid(config: str, out: Path | None, jobs: int | None, cluster: str | N
     except KeyboardInterrupt:
         log.warning("Interrupted. The finished runs are kept in %s; run the command again to go on.", folder)
         return INTERRUPTED
-    log.info(
-        "%s done, %d failed, %d already stored. See: rsched table summary --results %s",
-        counted(tally.ended - tally.failed, "run"), tally.failed, tally.reused, shlex.quote(str(folder)),
-    )  # fmt: skip
+    counts = f"{counted(tally.ended - tally.failed, 'run')} done, {tally.failed} failed, {tally.reused} already stored"
+    log.info("%s. See: rsched table summary --results %s", counts, shlex.quote(str(folder)))
     return FAILED if tally.failed else 0

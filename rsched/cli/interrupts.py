@@ -1,4 +1,4 @@
-"""Ending one solve early, with the best that it has so far."""
+"""Ending one solve early, with the best that it has so far. SIGTERM arrives here as Ctrl-C; see `main.run`."""
 
 import os
 import signal

@@ -3,8 +3,10 @@
 import gc
 import io
 import logging
+import math
 import signal
 import sys
+import time
 from typing import Any
 
 import click
@@ -17,6 +19,9 @@ from rsched.cli.status import BAD_INPUT, FAILED, INTERRUPTED
 from rsched.cli.table import table
 from rsched.errors import RschedError
 from rsched.version import __version__
+
+# `timeout` and make pass on a SIGTERM that the whole process group gets too. That is one request, and not a second.
+_ECHO_SECONDS = 5
 
 
 class _Notes(logging.Handler):
@@ -64,12 +69,26 @@ for _command in (solve, evaluate, generate, table, plot):
     main.add_command(_command)
 
 
+def _take_signals() -> None:
+    """Make SIGTERM do whatever Ctrl-C does at that moment."""
+    last = -math.inf
+
+    def terminate(*_: object) -> None:
+        nonlocal last
+        if time.monotonic() > last + _ECHO_SECONDS:
+            last = time.monotonic()
+            signal.raise_signal(signal.SIGINT)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's background job inherits it as ignored
+    signal.signal(signal.SIGTERM, terminate)
+
+
 def run() -> None:
     """The entry point. Output is UTF-8 whatever the locale, so that names come back unchanged."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's background job inherits it as ignored
+    _take_signals()
     # Numba's import makes so many lasting objects that searching them for garbage slows a small solve markedly.
     gc.set_threshold(50_000)
     try:

@@ -9,11 +9,13 @@ from rsched.experiment.worker import Outcome, Task, Worker
 from rsched.solvers.registry import find
 from rsched.solvers.run import needs_kernels
 
-Outcomes = Generator[tuple[Task, Outcome], None, None]
+# The tasks that have just ended, with their outcomes. A list comes every TICK_SECONDS at least, if only an empty one.
+Outcomes = Generator[list[tuple[Task, Outcome]], None, None]
+TICK_SECONDS = 0.25
 
 
 def run_locally(tasks: Iterator[Task], jobs: int) -> Outcomes:
-    """Yield each task with its outcome as it ends. Closing the generator kills the workers."""
+    """Do the tasks on `jobs` processes. Closing the generator kills the workers."""
     workers = [Worker() for _ in range(jobs)]
     idle, busy = workers[:], list[Any]()
     waiting, compiled = next(tasks, None), False
@@ -25,9 +27,10 @@ def run_locally(tasks: Iterator[Task], jobs: int) -> Outcomes:
                 busy.append(idle.pop())
                 busy[-1].begin(waiting)
                 waiting = next(tasks, None)
-            yield from finished  # only now, so that the workers are not kept waiting while these are stored
+            yield finished  # only now, so that the workers are not kept waiting while these are stored
             finished = []
-            ready = wait(busy, max(0, min(w.deadline for w in busy) - time.monotonic())) if busy else []
+            pause = min([TICK_SECONDS, *(w.deadline - time.monotonic() for w in busy)])
+            ready = wait(busy, max(0, pause)) if busy else []
             for worker in [w for w in busy if w in ready or w.deadline <= time.monotonic()]:
                 outcome = worker.poll()
                 compiled = compiled or (worker.started and _compiles(worker.task))

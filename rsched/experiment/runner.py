@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from rsched.child import require_posix
 from rsched.errors import listing
 from rsched.experiment.cluster import connect, run_on_cluster
 from rsched.experiment.datasets import Generated
@@ -39,6 +40,7 @@ def run_study(
     progress: Callable[[Tally], None] = lambda _: None,
 ) -> Tally:
     """Do the runs that the folder lacks, or with `force` all, on `jobs` processes or a Dask cluster."""
+    require_posix("Running a config")
     study.check(replications=1)  # before there is a folder; `_plan` meets any fault of a later replication
     with ExitStack() as stack:
         client = stack.enter_context(closing(connect(cluster))) if cluster else None
@@ -54,18 +56,22 @@ def run_study(
             outcomes = run_on_cluster(_tasks(due), client)
         else:
             outcomes = run_locally(_tasks(due), min(jobs or _workers(due), len(due)))
-        for task, outcome in stack.enter_context(closing(outcomes)):
-            store.add(task, outcome)
-            tally.ended += 1
-            if outcome.error:
-                tally.failed += 1
-                run = due[task.key]
-                log.warning(
-                    "Failed: %s on %s, m = %d, n = %d, replication %d: %s",
-                    run.method.label, *run.cell, run.replication, outcome.error,
-                )  # fmt: skip
-            progress(tally)
+        for ended in stack.enter_context(closing(outcomes)):
+            for task, outcome in ended:
+                store.add(task, outcome)
+            for task, outcome in ended:
+                tally.ended += 1
+                if outcome.error:
+                    tally.failed += 1
+                    log.warning("Failed: %s: %s", _describe(due[task.key]), outcome.error)
+                progress(tally)
+            store.save_if_due()
     return tally
+
+
+def _describe(run: Run) -> str:
+    dataset, m, n = run.cell
+    return f"{run.method.label} on {dataset}, m = {m}, n = {n}, replication {run.replication}"
 
 
 def _workers(due: dict[str, Run]) -> int:

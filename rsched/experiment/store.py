@@ -2,24 +2,34 @@
 
 `runs` holds every attempt under its key, and the latest one counts. `cells` lists what the last config asked
 for, and reports read runs only through it, so results of other seeds, settings or instances never mix in.
+
+It uses SQLite's rollback journal. The write-ahead log needs memory shared between all users, which NFS cannot give,
+and it keeps finished runs outside the file. A commit now waits for the disk, so runs are saved in batches.
 """
 
-import fcntl
 import json
+import logging
 import os
+import shutil
 import sqlite3
+import tempfile
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rsched.errors import StoreError
 from rsched.experiment.worker import Outcome, Task
 
+log = logging.getLogger(__name__)
+
 FILE_NAME = "runs.sqlite"
 FORMAT_VERSION = 1
 _APPLICATION_ID = 0x72736368  # "rsch"
+_SAVE_SECONDS = 0.5  # between batches: what `kill -9` can lose, against the time spent waiting for the disk
+_LOCK_SECONDS = 30  # that opening a store waits for another process
 
 _SCHEMA = f"""
 BEGIN;
@@ -62,6 +72,8 @@ class Store:
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
+        self._unsaved: list[dict[str, Any]] = []
+        self._saved_at = 0.0
 
     def digests(self) -> dict[str, str]:
         """The content hash of each instance generated so far, by recipe, to spare generating it again."""
@@ -87,8 +99,8 @@ class Store:
             database.executemany("INSERT OR REPLACE INTO recipes VALUES (?, ?)", digests.items())
 
     def add(self, task: Task, outcome: Outcome) -> None:
-        """Record a run with its schedule, both or neither."""
-        values = outcome._asdict() | {
+        """Record a run with its schedule, in the next batch."""
+        identity = {
             "key": task.key,
             "instance": task.instance.digest,
             "algorithm": task.method.algorithm,
@@ -96,23 +108,48 @@ class Store:
             "seed": task.seed,
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         }
-        with self._database as database:
-            if outcome.environment:
-                database.execute("INSERT OR IGNORE INTO environments VALUES (NULL, :environment)", values)
-            run = database.execute(
-                """INSERT INTO runs VALUES (
-                    NULL, :key, :instance, :algorithm, :settings, :seed, :status, :seconds, :value, :lower_bound,
-                    :relaxed_regret, :regret_lower, :error,
-                    (SELECT id FROM environments WHERE environment = :environment), :finished
-                )""",
-                values,
-            )
-            database.execute("INSERT INTO schedules VALUES (?, ?)", (run.lastrowid, outcome.schedule))
+        self._unsaved.append(outcome._asdict() | identity)
+
+    def save_if_due(self) -> None:
+        """Save the batch if it is time to. While a reader holds the file, the batch grows and the study goes on."""
+        if self._unsaved and time.monotonic() > self._saved_at + _SAVE_SECONDS:
+            self.save(patience=0)
+
+    def save(self, patience: float) -> bool:
+        """Save the batch, whole or not at all. False if a reader still held the file after `patience` seconds."""
+        self._database.execute(f"PRAGMA busy_timeout = {round(1000 * patience)}")
+        try:
+            with self._database:
+                if self._unsaved:
+                    self._database.execute("BEGIN EXCLUSIVE")
+                for values in self._unsaved:
+                    self._insert(values)
+            self._unsaved.clear()
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_BUSY":
+                raise
+        self._saved_at = time.monotonic()
+        return not self._unsaved
+
+    def _insert(self, values: dict[str, Any]) -> None:
+        if values["environment"]:
+            self._database.execute("INSERT OR IGNORE INTO environments VALUES (NULL, :environment)", values)
+        run = self._database.execute(
+            """INSERT INTO runs VALUES (
+                NULL, :key, :instance, :algorithm, :settings, :seed, :status, :seconds, :value, :lower_bound,
+                :relaxed_regret, :regret_lower, :error,
+                (SELECT id FROM environments WHERE environment = :environment), :finished
+            )""",
+            values,
+        )
+        self._database.execute("INSERT INTO schedules VALUES (?, ?)", (run.lastrowid, values["schedule"]))
 
 
 @contextmanager
 def writing(folder: Path) -> Iterator[Store]:
-    """Open or create the folder's store, for this process alone."""
+    """Open or create the folder's store, for this process alone. However the block ends, its runs are saved."""
+    import fcntl  # Windows lacks it, and can still read a store
+
     path = folder / FILE_NAME
     with _explained(path, "write"), ExitStack() as stack:
         try:
@@ -123,19 +160,19 @@ def writing(folder: Path) -> Iterator[Store]:
             raise StoreError(f"{folder}: another rsched solve is using this folder; wait, or use --out") from None
         except OSError as error:
             raise StoreError(f"{folder}: cannot write results here: {error.strerror}") from None
-        database = stack.enter_context(closing(sqlite3.connect(path, timeout=30)))
+        database = stack.enter_context(closing(sqlite3.connect(path, timeout=_LOCK_SECONDS)))
         is_new = not _has_tables(database, path)
-        # With a write-ahead log, a commit survives a killed process without waiting for the disk.
-        database.execute("PRAGMA journal_mode = WAL")
-        database.execute("PRAGMA synchronous = NORMAL")
+        database.execute("PRAGMA journal_mode = DELETE")  # takes in any write-ahead log that rsched 0.1 left
         if is_new:
             database.executescript(_SCHEMA)
+        store = Store(database)
         try:
-            yield Store(database)
+            yield store
         finally:
-            with suppress(sqlite3.Error):  # back to a single file, which opens on read-only media too
-                database.execute("PRAGMA busy_timeout = 0")
-                database.execute("PRAGMA journal_mode = DELETE")
+            if not store.save(patience=2):
+                log.warning("%s: waiting for a program that is reading it, to save the last runs", path)
+                while not store.save(patience=0.2):
+                    pass
 
 
 @contextmanager
@@ -145,9 +182,31 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection | None]:
     if not os.path.exists(path):  # noqa: PTH110 (it never raises)
         yield None
         return
-    with _explained(path, "read"), closing(sqlite3.connect(path, timeout=30)) as database:
-        database.execute("BEGIN")
-        yield database if _has_tables(database, path) else None
+    with _explained(path, "read"), ExitStack() as stack:
+
+        def view(file: Path) -> sqlite3.Connection | None:
+            database = stack.enter_context(closing(sqlite3.connect(file, timeout=_LOCK_SECONDS)))
+            database.execute("BEGIN")
+            return database if _has_tables(database, path) else None
+
+        try:
+            database = view(path)
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_IOERR_DELETE")):
+                raise
+            # A killed writer left a journal or a log, and SQLite has to write to recover from either.
+            database = view(_copy(path, Path(stack.enter_context(tempfile.TemporaryDirectory()))))
+        yield database
+
+
+def _copy(path: Path, folder: Path) -> Path:
+    try:
+        for ending in ("", "-journal", "-wal"):
+            if (part := path.with_name(path.name + ending)).exists():
+                shutil.copyfile(part, folder / part.name)
+    except OSError as error:
+        raise StoreError(f"{path}: cannot read the result store: {error.strerror}") from None
+    return folder / path.name
 
 
 def _has_tables(database: sqlite3.Connection, path: Path) -> bool:

@@ -4,65 +4,22 @@ import json
 import os
 import random
 import resource
+import shutil
 import signal
-import socket
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
-from contextlib import ExitStack, closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
 
 from rsched.experiment.environment import usable_cores
 from rsched.experiment.results import load_results
+from tests.experiment.faults import SOLVE, attempts, check_failures_are_recorded_shown_and_retried, log, statuses
 from tests.support import DATA, is_alive, start, wait_until
-
-SOLVE = ("solve", "c.yaml", "--out", "out")
-
-
-@pytest.fixture
-def grid(write, tmp_path, monkeypatch):
-    monkeypatch.setenv("FAULT_FOLDER", str(tmp_path))
-    write("armed", "")
-    write("log", "")
-
-    def grid(algorithms, n="10"):
-        cells = f"m: 2, n: {n}, datasets: DS1"
-        write("c.yaml", f"plugins: {DATA / 'faulty.py'}\ngrids: [{{{cells}, algorithms: [{algorithms}]}}]")
-
-    yield grid
-    (tmp_path / "armed").unlink(missing_ok=True)
-
-
-def log():
-    return [line.split() for line in Path("log").read_text().splitlines()]
-
-
-def statuses():
-    runs = load_results("out").runs
-    return dict(zip(runs["algorithm"], runs["status"], strict=True))
-
-
-def attempts():
-    with closing(sqlite3.connect("out/runs.sqlite")) as database:
-        assert database.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-        return database.execute("SELECT count(*), count(DISTINCT key) FROM runs JOIN schedules USING (id)").fetchone()
-
-
-def check_failures_are_recorded_shown_and_retried(grid, cli, runs, *where):
-    grid("raises, exits, crashes, {name: hangs, timeout: 0.3}, {name: spins, timeout: 0.3}, pm")
-    assert "1 run done, 5 failed" in cli(*SOLVE, *where, status=1).stderr
-    causes = ["ZeroDivisionError", "exit status 7", "signal 9", "timeout of 0.3 s", "timeout of 0.3 s", ""]
-    for row, cause in zip(runs(), causes, strict=True):
-        assert cause in row["error"]
-        assert (row["status"], bool(row["value"])) == (("failed", False) if cause else ("feasible", True))
-    assert cli("table", "grid", "--results", "out").stdout.count(" failed |") == 5
-    assert "5 runs failed" in cli("table", "summary", "--results", "out").stdout
-    Path("armed").unlink()
-    assert "5 runs done, 0 failed, 1 already stored" in cli(*SOLVE, *where).stderr
-    assert set(statuses().values()) == {"feasible"}
 
 
 def test_runs_that_raise_hang_or_die_fail_alone(grid, cli, runs):
@@ -94,24 +51,124 @@ def test_workers_do_not_outlive_their_parent(grid, name):
     wait_until(lambda: not any(is_alive(pid) for _, pid, *_ in log()))
 
 
-def test_ctrl_c_keeps_finished_runs_and_stores_no_interrupted_one(grid):
-    grid("pm, hangs")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_grid_has_its_finished_runs_in_one_file_and_no_interrupted_one(grid, number):
+    grid("pm, pr, hangs")
     with start(*SOLVE, "--jobs", 1, process_group=0) as process:
-        wait_until(lambda: log() and statuses()["pm"] == "feasible")
-        os.killpg(process.pid, signal.SIGINT)
+        wait_until(log)
+        os.killpg(process.pid, number)
         _, errors = process.communicate()
-    assert (process.returncode, statuses()) == (130, {"pm": "feasible", "hangs": "missing"})
+    assert sorted(path.name for path in Path("out").iterdir()) == ["runs.sqlite", "solve.lock"]
+    assert (process.returncode, statuses()) == (130, {"pm": "feasible", "pr": "feasible", "hangs": "missing"})
     assert "Traceback" not in errors
     assert not is_alive(log()[0][1])
 
 
-def test_ctrl_c_on_one_solve_prints_the_best_so_far():
-    with start("solve", DATA / "robust/ds1-m20-n500.csv", "-a", "search", "--time-limit", 1000, "--json") as process:
+def test_sigterm_to_every_process_of_a_job_is_no_failure_of_a_run(grid):
+    grid("hangs")
+    with start(*SOLVE) as process:
+        wait_until(log)
+        os.kill(int(log()[0][1]), signal.SIGTERM)
+        wait_until(lambda: not is_alive(log()[0][1]))
+        process.terminate()
+        process.communicate()
+    assert (process.returncode, statuses()) == (130, {"hangs": "missing"})
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_solve_gives_the_best_so_far(number):
+    options = ("-a", "search", "--time-limit", 1000, "--json", "--out", "plan.json")
+    with start("solve", DATA / "robust/ds1-m20-n500.csv", *options) as process:
         next(line for line in process.stderr if "best" in line)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         result = json.loads(process.communicate()[0])
     assert (process.returncode, result["status"]) == (130, "feasible")
     assert sum(map(len, result["schedule"].values())) == 500
+    assert json.loads(Path("plan.json").read_text())["schedule"] == result["schedule"]
+
+
+def test_a_sigterm_that_comes_twice_is_one_request(write):
+    plugin = """import signal, rsched
+@rsched.register("twice", time_limit=100)
+def twice(instance, settings):
+    signal.raise_signal(signal.SIGTERM)
+    signal.raise_signal(signal.SIGTERM)
+    assert settings.stop.is_set()
+    return rsched.solve(instance, "pm").schedule
+"""
+    options = ("--plugin", write("twice.py", plugin), "-a", "twice", "--out", "plan.csv")
+    with start("solve", DATA / "golden/disjoint.csv", *options) as process:
+        process.communicate()
+    assert (process.returncode, Path("plan.csv").exists()) == (130, True)
+
+
+def test_a_copy_of_the_file_has_the_finished_runs_while_a_long_one_goes_on(grid):
+    grid("pm, pr, hangs")
+    with start(*SOLVE, "--jobs", 1) as process:
+        wait_until(lambda: log() and statuses()["pr"] == "feasible")
+        Path("copy").mkdir()
+        shutil.copy("out/runs.sqlite", "copy")
+        process.kill()
+    assert list(load_results("copy").runs["status"]) == ["feasible", "feasible", "missing"]
+
+
+def test_a_reader_that_holds_the_store_neither_stops_a_study_nor_loses_it_a_run(grid):
+    grid("hangs, dawdles", n="{from: 1, to: 20}")
+    with start(*SOLVE, "--jobs", 1) as process:
+        wait_until(log)
+        with closing(sqlite3.connect("out/runs.sqlite")) as reader:
+            reader.execute("BEGIN")
+            reader.execute("SELECT * FROM runs").fetchall()
+            Path("armed").unlink()
+            next(line for line in process.stderr if "waiting for a program that is reading it" in line)
+            assert len(log()) == 40
+        process.communicate()
+    assert (process.returncode, attempts()) == (0, (40, 40))
+
+
+@contextmanager
+def read_only_copy(folder):
+    with tempfile.TemporaryDirectory() as top:
+        copy = Path(shutil.copytree(folder, Path(top, "copy")))
+        for path in (*copy.iterdir(), copy, copy.parent):
+            path.chmod(0o555)
+        user = os.geteuid()
+        os.seteuid(user or 65534)  # permissions do not bind root
+        try:
+            yield copy
+        finally:
+            os.seteuid(user)
+
+
+# What a writer did before it was killed, and the file that it leaves. The log is how rsched 0.1 wrote.
+KILLED = {
+    "-wal": "PRAGMA journal_mode = WAL; UPDATE runs SET value = 7;",
+    "-journal": "UPDATE runs SET value = 7; PRAGMA cache_size = 1; "
+    "BEGIN; UPDATE runs SET value = 0, error = zeroblob(1e6);",
+}
+
+
+@pytest.mark.parametrize("ending", KILLED)
+def test_the_store_of_a_killed_writer_opens_from_a_read_only_folder_and_can_be_resumed(grid, cli, ending):
+    grid("pm, pr")
+    cli(*SOLVE)
+    code = (
+        f"import os, sqlite3; (c := sqlite3.connect('out/runs.sqlite')).executescript({KILLED[ending]!r}); os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
+    Path("out/runs.sqlite-shm").unlink(missing_ok=True)
+    assert Path(f"out/runs.sqlite{ending}").stat().st_size
+    with read_only_copy("out") as folder:
+        assert list(load_results(folder).runs["value"]) == [7, 7]
+    assert "2 already stored" in cli(*SOLVE).stderr
+    assert sorted(path.name for path in Path("out").iterdir()) == ["runs.sqlite", "solve.lock"]
+    with read_only_copy("out") as folder:
+        assert list(load_results(folder).runs["value"]) == [7, 7]
+
+
+def test_the_longest_limits_that_a_config_allows_work(grid, cli):
+    grid("{name: pm, timeout: 1e7}, {name: dawdles, time_limit: 1e7}")
+    assert "2 runs done, 0 failed" in cli(*SOLVE).stderr
 
 
 def test_a_second_solve_on_the_folder_is_refused_and_the_first_goes_on(grid, cli):
@@ -124,9 +181,9 @@ def test_a_second_solve_on_the_folder_is_refused_and_the_first_goes_on(grid, cli
     assert (first.returncode, statuses()) == (0, {"hangs": "feasible"})
 
 
-@pytest.mark.parametrize("room", [1000, 60_000, 400_000])
+@pytest.mark.parametrize("room", [1000, 40_000, 160_000])
 def test_a_full_disk_gets_a_message_and_damages_nothing(grid, cli, room):
-    grid("pm", n="{from: 1, to: 100}")
+    grid("pm", n="{from: 1, to: 200}")
     # A limit on file size makes writes fail as a full disk does, and needs no privileges.
     with start(*SOLVE, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))) as process:
         _, errors = process.communicate()
@@ -134,7 +191,8 @@ def test_a_full_disk_gets_a_message_and_damages_nothing(grid, cli, room):
     assert "the disk may be full" in errors
     assert "Traceback" not in errors
     cli(*SOLVE)
-    assert attempts() == (100, 100)
+    assert Path("out/runs.sqlite").stat().st_size > room
+    assert attempts() == (200, 200)
 
 
 def test_workers_times_threads_equal_the_cores(grid, cli):
@@ -142,75 +200,3 @@ def test_workers_times_threads_equal_the_cores(grid, cli):
     cli(*SOLVE)
     assert len({pid for _, pid, *_ in log()}) == min(usable_cores(), 200)
     assert {threads for *_, threads in log()} == {"1"}
-
-
-def free_address():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
-
-
-@pytest.fixture
-def cluster(grid, tmp_path):
-    """A scheduler and two workers, which run in a folder of their own."""
-    address, folder = free_address(), tmp_path / "elsewhere"
-    folder.mkdir()
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    scheduler = ["scheduler", "--port", address.rsplit(":")[-1], "--pid-file", tmp_path / "scheduler.pid", *local]
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
-    with ExitStack() as stack:
-        for arguments in (scheduler, worker, worker):
-            command = [sys.executable, "-m", "dask", *arguments]
-            process = stack.enter_context(subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True))
-            stack.callback(process.kill)
-            next(line for line in process.stderr if "Scheduler at" in line or "Registered to" in line)
-        yield address
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_results_of_one_process(grid, cluster, cli, runs):
-    grid("hangs, pre, {name: search, iterations: 3e4}", n="[20, 40, 60]")
-    with start(*SOLVE, "--cluster", cluster) as process:
-        wait_until(lambda: len({dask_worker for _, _, dask_worker, _ in log()}) == 2)
-        os.kill(int(log()[0][2]), signal.SIGKILL)
-        wait_until(lambda: not is_alive(log()[0][1]))
-        Path("armed").unlink()
-        _, errors = process.communicate()
-    assert process.returncode == 0, errors
-    assert len(log()) == 4  # three runs, one of them twice
-    cli("solve", "c.yaml", "--out", "alone", "--jobs", 1)
-    remote, local = ([row | {"seconds": 0, "finished": 0} for row in runs(f, "--details")] for f in ("out", "alone"))
-    assert remote == local
-    assert attempts() == (9, 9)
-
-
-def test_failures_on_a_cluster_are_handled_as_they_are_locally(grid, cluster, cli, runs):
-    check_failures_are_recorded_shown_and_retried(grid, cli, runs, "--cluster", cluster)
-
-
-def test_ctrl_c_ends_the_runs_on_a_cluster(grid, cluster):
-    grid("hangs")
-    with start(*SOLVE, "--cluster", cluster) as process:
-        wait_until(log)
-        process.send_signal(signal.SIGINT)
-        _, errors = process.communicate()
-    assert (process.returncode, statuses()) == (130, {"hangs": "missing"})
-    assert "Traceback" not in errors
-    wait_until(lambda: not is_alive(log()[0][1]))
-
-
-def test_a_lost_scheduler_is_a_clear_error_and_keeps_finished_runs(grid, cluster):
-    grid("pm, hangs")
-    with start(*SOLVE, "--cluster", cluster) as process:
-        wait_until(lambda: log() and statuses()["pm"] == "feasible")
-        os.kill(int(Path("scheduler.pid").read_text()), signal.SIGKILL)
-        _, errors = process.communicate()
-    assert (process.returncode, statuses()) == (2, {"pm": "feasible", "hangs": "missing"})
-    assert "the cluster failed" in errors
-    assert "Traceback" not in errors
-
-
-def test_an_unreachable_scheduler_or_a_missing_extra_is_a_clear_error(cli, monkeypatch):
-    assert "cannot reach a Dask scheduler" in cli("solve", "smoke", "--cluster", free_address(), status=2).stderr
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "extra `cluster`" in cli("solve", "smoke", "--cluster", free_address(), status=2).stderr
-    assert not Path("results").exists()
