@@ -17,10 +17,10 @@ from rsched.experiment.read_config import read_options
 from rsched.experiment.shipped import config_path
 from rsched.experiment.shops import Shop
 from rsched.experiment.study import Grid, InstanceFile, Method, Study
-from rsched.experiment.yaml_tree import Node
 from rsched.formats.instance import parse_instance
 from rsched.formats.options import ReadOptions
 from rsched.formats.source import Source
+from rsched.formats.yaml_tree import Node
 from rsched.model.instance import check_size
 from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.solvers.plugins import Plugin

@@ -9,7 +9,7 @@ from rsched import limits
 from rsched.errors import InputError, listing, quote
 from rsched.experiment.datasets import BUILT_IN, INTERVAL_READINGS, Dataset
 from rsched.experiment.shops import SHOPS, Shop
-from rsched.experiment.yaml_tree import Node
+from rsched.formats.yaml_tree import Node
 from rsched.model.instance import check_size
 
 N = TypeVar("N", int, float)

@@ -3,8 +3,8 @@
 from typing import Any
 
 from rsched.errors import InputError
-from rsched.experiment.yaml_tree import Node
 from rsched.formats.options import CHOICES, ReadOptions
+from rsched.formats.yaml_tree import Node
 
 
 def read_options(node: Node | None) -> ReadOptions:
