@@ -39,16 +39,38 @@ judging = _stack(
     click.option("--gantt", type=PATH, metavar="FIGURE", help="Draw the plan in a .png, .svg or .pdf file."),
 )  # fmt: skip
 
+_LAYOUTS = ("jobs-by-machines", "machines-by-jobs", "one-duration", "long")
+_BENCHMARKS = ("fanjul-peyro", "fanjul-peyro-pairs", "braun", "p-cmax")
+
 reading = _stack(
+    click.option("--job", metavar="COLUMN", help="The column that names the jobs."),
+    click.option(
+        "--release",
+        multiple=True,
+        callback=names,
+        metavar="COLUMN[,COLUMN]",
+        help="The column of a fixed release, the two of an interval, or none.",
+    ),
+    click.option("--duration", metavar="COLUMN", help="The column of each job's one duration."),
+    click.option("--count", metavar="N", help='Equal machines for one duration, or copies: "Mill=2,Lathe=3".'),
     click.option("--machines", multiple=True, callback=names, metavar="A,B", help="The columns that are machines."),
     click.option("--ignore", multiple=True, callback=names, metavar="A,B", help="Columns to leave out."),
-    click.option("--unit", type=_choice("seconds", "minutes", "hours", "days"),
-                 help="Of processing times, if releases are clock times (default: minutes)."),
+    click.option(
+        "--layout",
+        type=_choice(*_LAYOUTS, *_BENCHMARKS),
+        metavar="SHAPE",
+        help=f"If the file does not show it: {', '.join(_LAYOUTS)}, or a benchmark's: {', '.join(_BENCHMARKS)}.",
+    ),
+    click.option("--sheet", multiple=True, metavar="NAME", help="A workbook's sheet; repeat it to join sheets."),
+    click.option(
+        "--unit",
+        type=_choice("seconds", "minutes", "hours", "days"),
+        help="Of processing times, if releases are clock times (default: minutes).",
+    ),
     click.option("--decimal", type=_choice("point", "comma"), help="The decimal mark, if the file leaves it open."),
     click.option("--date-order", type=_choice("dmy", "mdy"), help="Day or month first, if the file leaves it open."),
     click.option("--encoding", metavar="NAME", help="Of a file that is not Unicode or Windows-1252."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
-)  # fmt: skip
+)
 
 reporting = _stack(
     click.option("--results", "folder", type=PATH, metavar="DIR", help="Where the runs are (default: results/paper)."),

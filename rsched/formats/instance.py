@@ -9,12 +9,12 @@ from rsched.formats.cells.grid import frame_grid
 from rsched.formats.cells.json_text import is_json, parse_json
 from rsched.formats.cells.text import text_grid
 from rsched.formats.cells.workbook import Workbook
-from rsched.formats.options import ReadOptions
-from rsched.formats.shapes.benchmark import benchmark_sheet, is_benchmark
-from rsched.formats.shapes.json_jobs import json_sheet
-from rsched.formats.shapes.table import below_header
-from rsched.formats.shapes.values import instance_from
-from rsched.formats.shapes.words import header_score
+from rsched.formats.options import Count, ReadOptions
+from rsched.formats.shapes.benchmark import benchmark_layout, benchmark_options, benchmark_table, without_sizes
+from rsched.formats.shapes.choose import instance_from
+from rsched.formats.shapes.header import header_score, table_of
+from rsched.formats.shapes.json_jobs import json_table
+from rsched.formats.shapes.sheets import workbook_table
 from rsched.formats.source import PathLike, Source
 from rsched.formats.writing import csv_text
 from rsched.model.instance import Instance
@@ -33,9 +33,14 @@ def read(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    layout: str | None = None,
+    job: str | None = None,
+    release: str | Sequence[str] | None = None,
+    duration: str | None = None,
+    count: Count | None = None,
 ) -> Instance:
-    """Read an instance from a file (CSV, TSV, xlsx, JSON or a benchmark layout), '-' or a DataFrame.
+    """Read an instance from a file (CSV, TSV, a workbook, JSON or a benchmark layout), '-' or a DataFrame.
 
     The form is told by the content. Faults raise an `InputError`; notes go to the logger "rsched".
 
@@ -50,31 +55,44 @@ def read(
     date_order
         "dmy" or "mdy", where the file leaves it open.
     encoding, sheet
-        A text file's encoding, or a workbook's sheet.
+        A text file's encoding, or a workbook's sheet. Several sheets are joined on the job's name.
+    layout
+        The shape, where the file does not show it: "jobs-by-machines", "machines-by-jobs", "one-duration", "long",
+        or a benchmark's: "fanjul-peyro", "fanjul-peyro-pairs", "braun", "p-cmax".
+    job, duration
+        The column of the jobs' names, and that of their one duration.
+    release
+        The column of a fixed release, the two of an interval, or "none" if every job is there from the start.
+    count
+        A number of equal machines for one duration, or the number of each kind, as in {"Mill": 2, "Lathe": 3}.
     """
-    options = ReadOptions(machines, ignore, unit, decimal, date_order, encoding, sheet)
+    options = ReadOptions(
+        machines, ignore, unit, decimal, date_order, encoding, sheet, layout, job, release, duration, count
+    )
+    return read_with(source, options)
+
+
+def read_with(source: "PathLike | pd.DataFrame", options: ReadOptions) -> Instance:
+    """`read`, with the options as one object."""
     if isinstance(source, str | os.PathLike):
         return parse_instance(Source.open(source), options)
     if not hasattr(source, "itertuples"):
         raise InputError(f"expected a path or a DataFrame, not a {type(source).__name__}")
-    return instance_from(below_header(frame_grid(source)), options)
+    return instance_from(table_of(frame_grid(source), options), options)
 
 
 def parse_instance(source: Source, options: ReadOptions) -> Instance:
     """The instance in a file's content."""
     if source.is_workbook:
-        book = Workbook(source)
-        sheets = list(options.sheet or book.likeliest(header_score))
-        if len(sheets) > 1:
-            raise book.undecided(sheets, "--sheet")
-        return instance_from(below_header(book.grid(sheets[0])), options)
+        return instance_from(workbook_table(Workbook(source), options), options)
     text = source.text(options.encoding)
     if is_json(text):
-        return instance_from(*json_sheet(source.name, parse_json(source.name, text), options))
-    if is_benchmark(text):
-        table, columns = benchmark_sheet(source.name, text)
-        return instance_from(table, options, columns)
-    return instance_from(below_header(text_grid(source.name, text, header_score)), options)
+        return instance_from(*json_table(source.name, parse_json(source.name, text), options))
+    if layout := benchmark_layout(text, options):
+        table = benchmark_table(source.name, text, layout, is_assumed=not options.layout)
+        return instance_from(table, benchmark_options(options))
+    grid = text_grid(source.name, without_sizes(text) if options.layout else text, header_score(options))
+    return instance_from(table_of(grid, options), options)
 
 
 def instance_csv(instance: Instance) -> str:

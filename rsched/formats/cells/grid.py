@@ -34,6 +34,7 @@ class Grid:
     """The rows that hold anything. Those past `top` can be gone through once."""
 
     def __init__(self, name: str, rows: Iterable[Row], delimiter: str | None = None, row_word: str = "row") -> None:
+        self.is_headed = False  # its first row is known to be the header
         self.name, self.delimiter, self.row_word = name, delimiter, row_word
         self._rest = (row for row in rows if row[1].count("") < len(row[1]))
         self.top = list(islice(self._rest, HEADER_ROWS))
@@ -73,7 +74,9 @@ def frame_grid(frame: Any) -> Grid:
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
     rows = chain([(0, frame.columns)], enumerate(cells))
-    return Grid("DataFrame", ((number, list(map(clean, row))) for number, row in rows))
+    grid = Grid("DataFrame", ((number, list(map(clean, row))) for number, row in rows))
+    grid.is_headed = True
+    return grid
 
 
 def clean(cell: Any) -> Cell:

@@ -9,6 +9,8 @@ from rsched.formats.cells.grid import Cell, narrow
 Moment = timedelta | datetime  # since midnight, or with its date
 
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?:\s*([ap])\.?m\.?)?(?: \+(\d{1,4})d)?", re.I)
+_UNITS = ("d|days?", "h|hrs?|hours?|小时|時間", "m|mins?|minutes?|分钟?", "s|secs?|seconds?|秒")
+_LENGTH = re.compile("".join(rf"(?:(\d{{1,6}}(?:[.,]\d\d?)?)\s*(?:{unit})\s*)?" for unit in _UNITS), re.I)
 _HOUR = re.compile(r"(\d{1,2})(\s*[ap]\.?m\.?)", re.I)
 _LOCAL_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d{2})(?:,?\s+(.+))?")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -69,7 +71,10 @@ class TimeReader:
 
 
 def duration_of(cell: Cell) -> timedelta | None:
-    """A length of time given as hours:minutes or as a spreadsheet's time, if the cell is one."""
+    """A length of time given as hours:minutes, as "1 h 30 min" or as a spreadsheet's time, if the cell is one."""
+    if isinstance(cell, str) and cell[-1:].isalpha() and (parts := _LENGTH.fullmatch(narrow(cell))):
+        days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts.groups())
+        return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
     is_text = isinstance(cell, str) and (match := _CLOCK.fullmatch(narrow(cell))) and not match[4]
     length = TimeReader((), None).read(cell) if is_text or isinstance(cell, time | datetime) else cell
     return length if isinstance(length, timedelta) else None

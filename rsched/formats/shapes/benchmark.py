@@ -1,71 +1,131 @@
-"""The layouts of public R||Cmax benchmarks, which are numbers and white space only.
-
-- Fanjul-Peyro and Ruiz, condensed: `n`, `m`, then each job's m times.
-- Fanjul-Peyro and Ruiz, original: `n m 1`, `m`, then for each job m pairs `machine time`, counted from 0.
-- Braun et al.: `n m 0`, then each job's m times.
-- Akram et al., for identical machines: `p p_cmax n m`, then each job's one time, then 0.
-"""
+"""The layouts of public benchmarks, which are numbers and white space only. docs/formats.md describes them."""
 
 import re
-from collections.abc import Iterator
-from itertools import islice
+from dataclasses import replace
 
-from rsched.errors import InputError, quote
-from rsched.formats.cells.grid import Row
-from rsched.formats.shapes.roles import Columns
-from rsched.formats.shapes.table import Sheet
-from rsched.model.instance import check_size, numbered
+from rsched.errors import InputError, advice, counted, quote
+from rsched.formats.options import BENCHMARKS, ONE_DURATION, ReadOptions
+from rsched.formats.shapes.bare_matrix import EITHER_WAY
+from rsched.formats.shapes.table import Column, Table, titles
+from rsched.model.instance import check_size
 
-_START = re.compile(r"\s*(\d{1,9})\s+(\d{1,9})(?:[ \t]+([01])(?=[ \t]*\n))?\s", re.ASCII)
-_IDENTICAL = re.compile(r"\s*p\s+p_cmax\s+(\d{1,9})\s+(\d{1,9})(\s)", re.ASCII | re.IGNORECASE)
+PLAIN, PAIRS, BRAUN, IDENTICAL = BENCHMARKS
+_SIZES = r"\s*(\d{1,9})\s+(\d{1,9})"
+# In the order in which they are tried: how the file starts, and that in words.
+_LAYOUTS = {
+    IDENTICAL: (rf"(?i)\s*p\s+p_cmax\s{_SIZES}\s", "'p p_cmax n m', then each job's one time, then 0"),
+    PAIRS: (rf"{_SIZES}[ \t]+1[ \t]*\n", "'n m 1', m, then each job's m pairs of machine and time"),
+    BRAUN: (rf"{_SIZES}[ \t]+0[ \t]*\n", "'n m 0', then each job's m times"),
+    PLAIN: (rf"{_SIZES}\s", "n, m, then each job's m times"),
+}
+_BLOCKS = {"SSD": "setup times", "Resources": "limits on shared resources"}
 
 
-def is_benchmark(text: str) -> bool:
-    """Whether the text opens with the numbers of jobs and machines."""
-    if _IDENTICAL.match(text):
-        return True
-    return bool(_START.match(text)) and not re.search(r"[,;]|[^\W\d_]{4}", text[:200])
+def benchmark_layout(text: str, options: ReadOptions) -> str | None:
+    """The layout that is asked for, or that the text opens like."""
+    if options.layout or options.duration:
+        return options.layout if options.layout in BENCHMARKS else None
+    layout = next((name for name, (start, _) in _LAYOUTS.items() if re.match(start, text, re.ASCII)), None)
+    if layout == IDENTICAL:
+        return layout
+    is_column = options.count and not re.search(r"\S[ \t]+\S", text)
+    return None if is_column or re.search(r"[,;]|[^\W\d_]{4}", _before_blocks(text[:200])) else layout
 
 
-def benchmark_sheet(name: str, text: str) -> tuple[Sheet, Columns]:
+def benchmark_table(name: str, text: str, layout: str, *, is_assumed: bool) -> Table:
     """The file as a table in which every job is released at 0."""
-    start = _IDENTICAL.match(text) or _START.match(text)
-    assert start
+    pattern, described = _LAYOUTS[layout]
+    shape = f"the benchmark layout {layout} ({described})"
+    if not (start := re.match(pattern, text, re.ASCII)):
+        raise InputError(f"{name}, line 1: the file does not start as {shape} does")
+    for word, what in _BLOCKS.items():
+        if (at := text.find(word)) >= 0:
+            raise InputError(
+                f"{name}, line {text.count(chr(10), 0, at) + 1}: {quote(word)} starts {what}, which are a different "
+                "problem; to solve the jobs without them, delete this line and all below it"
+            )
     n, m = int(start[1]), int(start[2])
     try:
         check_size(n, m)
     except InputError as error:
-        raise error.at(f"{name}, line 1") from None
-    if (setups := text.find("SSD")) >= 0:
-        line = text.count("\n", 0, setups) + 1
-        raise InputError(f"{name}, line {line}: 'SSD' starts setup times, which are a different problem")
-    words = (word[0] for word in re.compile(r"\S+").finditer(text, start.end()))
-    has_pairs, is_identical = start[3] == "1", start.re is _IDENTICAL
-    width = 1 if is_identical else m * (1 + has_pairs)
-    if has_pairs and (repeated := next(words, "")) != str(m):
+        raise InputError(f"{name}, line 1: {error}; tried {shape}{_other_layouts(text)}") from None
+    try:
+        columns = _columns(name, text[start.end() :], layout, n, m)
+    except InputError as error:
+        raise InputError(f"{error}; tried {shape}{_other_layouts(text)}") from None
+    table = Table(name, f"{name}, line 1", columns, picked=titles(columns), shape=shape)
+    if layout == PLAIN and is_assumed:
+        _doubt(table, text, start, n, m)
+    return table
+
+
+def benchmark_options(options: ReadOptions) -> ReadOptions:
+    """These files have no releases, and nobody needs telling."""
+    return replace(options, release=options.release or "none", layout=None)
+
+
+def without_sizes(text: str) -> str:
+    """A matrix less a first line or two that give its numbers of rows and columns. Lines keep their numbers."""
+    if start := re.match(rf"{_SIZES}[ \t]*\n", text, re.ASCII):
+        widths = _widths(text[start.end() :])
+        if len(set(widths)) == 1 and sorted((len(widths), widths[0])) == sorted(map(int, start.groups())):
+            return re.sub(r"\S", "", start[0]) + text[start.end() :]
+    return text
+
+
+def _columns(name: str, text: str, layout: str, n: int, m: int) -> list[Column]:
+    width, extra = {IDENTICAL: 1, PAIRS: 2 * m}.get(layout, m), layout in (IDENTICAL, PAIRS)
+    words = text.split(maxsplit=n * width + extra + 1)
+    if layout == PAIRS and (repeated := words.pop(0) if words else "") != str(m):
         raise InputError(f"{name}, line 2: expected the number of machines, {m}, but found {quote(repeated)}")
-
-    def rows() -> Iterator[Row]:
-        for job in range(1, n + 1):
-            cells = list(islice(words, width))
-            if len(cells) < width or (is_identical and cells == ["0"]):
-                raise InputError(f"{name}, job {job}: the file ends here, but promises {n} jobs on {m} machines")
-            yield job, ["0", *(_by_machine(f"{name}, job {job}", cells) if has_pairs else cells * (m // width))]
-        extra = next(words, None)
-        if is_identical and extra is None:  # the last time may have been cut short
-            raise InputError(f"{name}: the 0 that closes the {n} times is missing")
-        if is_identical and extra == "0":
-            extra = next(words, None)
-        if extra is not None:
-            raise InputError(f"{name}: {quote(extra)} follows the last of {n} jobs on {m} machines")
-
-    machines = numbered("M", m)
-    columns = Columns(None, 0, 0, {machine: k for k, machine in enumerate(machines, 1)})
-    return Sheet(name, (0, ["release", *machines]), rows(), row_word="job"), columns
+    is_closed = layout == IDENTICAL and words[-1:] == ["0"] and words.pop()
+    sizes = f"{counted(n, 'job')} on {counted(m, 'machine')}"
+    if len(words) < n * width:
+        raise InputError(f"{name}, job {len(words) // width + 1}: the file ends here, but promises {sizes}")
+    if len(words) > n * width:
+        raise InputError(f"{name}: {quote(words[n * width])} follows the last of {sizes}")
+    if layout == IDENTICAL and not is_closed:  # the last time may have been cut short
+        raise InputError(f"{name}: the 0 that closes the {n} times is missing")
+    if layout == PAIRS:
+        order = list(map(str, range(m)))
+        words = [
+            t for j in range(n) for t in _by_machine(f"{name}, job {j + 1}", words[j * width : (j + 1) * width], order)
+        ]
+    cells = [words] * m if layout == IDENTICAL else [words[i::m] for i in range(m)]
+    return [Column(f"M{i}", times, name, range(1, n + 1), i, "job") for i, times in enumerate(cells, 1)]
 
 
-def _by_machine(where: str, pairs: list[str]) -> list[str]:
-    times, machines = dict(zip(pairs[::2], pairs[1::2], strict=True)), list(map(str, range(len(pairs) // 2)))
+def _by_machine(where: str, pairs: list[str], machines: list[str]) -> list[str]:
+    times = dict(zip(pairs[::2], pairs[1::2], strict=True))
     if missing := [machine for machine in machines if machine not in times]:
         raise InputError(f"{where}: there is no time for machine {missing[0]}")
     return [times[machine] for machine in machines]
+
+
+def _doubt(table: Table, text: str, start: re.Match[str], n: int, m: int) -> None:
+    """Many other problems are written as two sizes and a matrix. The published files have a line for each size."""
+    if n != m and n > 1 and m > 1 and _widths(text[start.end() :]) == [n] * m:
+        raise table.refusal(
+            f"this promises {counted(n, 'job')} on {counted(m, 'machine')}, but {m} rows of {n} follow: {EITHER_WAY}"
+        )
+    if "\n" not in text[start.end(1) : start.start(2)]:
+        rpq = f"; for release, time and tail, use {advice('--layout', ONE_DURATION)} --release 1 --duration 2"
+        table.notes.append(
+            f"the layout {PLAIN} is only assumed, as files of other problems look the same: "
+            f"check that each column is a machine{rpq * (m == 3)}"
+        )
+
+
+def _other_layouts(text: str) -> str:
+    widths = set(_widths(without_sizes(text)))
+    if widths == {1}:
+        return f". If each line is a job's duration, use {advice('--layout', ONE_DURATION)}"
+    return f". For a matrix with no sizes: {EITHER_WAY}" if len(widths) == 1 else ""
+
+
+def _widths(text: str) -> list[int]:
+    return [width for line in text.split("\n") if (width := len(line.split()))]
+
+
+def _before_blocks(text: str) -> str:
+    return re.split("|".join(_BLOCKS), text)[0]

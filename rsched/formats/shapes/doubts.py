@@ -1,16 +1,60 @@
-"""Releases that can be read, but perhaps not as they were meant."""
+"""Releases and machines that can be read, but perhaps not as they were meant."""
 
 import re
 from collections.abc import Sequence
 from datetime import timedelta
 from itertools import pairwise
+from statistics import median
 
+import numpy as np
+
+from rsched.errors import advice, quote
 from rsched.formats.cells.grid import Cell, name_of
 from rsched.formats.cells.times import Moment
+from rsched.formats.shapes.table import Column, Reading, counts_up, titled, titles
+from rsched.formats.shapes.words import all_numbered, hints_at_release, numbered_alike
+from rsched.model.instance import Instance
 from rsched.model.ticks import MICRO
 
 _SERIAL_DATES = range(43_831 * MICRO, 55_153 * MICRO)  # 2020 to 2050, in a spreadsheet's count of days
 _CLOCK_WITHOUT_COLON = re.compile(r"(?:[01]?\d|2[0-3])[.,]?[0-5]\d")
+_OTHER_SCALE = 6  # times the others' typical time; machines of one shop seldom differ so much
+_ENOUGH_JOBS = 3  # for a pattern to be more than chance
+
+
+def doubts_about_machines(reading: Reading, instance: Instance) -> list[str]:
+    """A note on each column that was read as a machine's times, but looks like something else."""
+    if reading.used:
+        return []
+    times = {machine.times: instance.processing[:, i] for i, machine in enumerate(reading.machines)}
+    if len(times) > 1 and all_numbered(titles(times), "a step"):
+        return [
+            f"{titled(times)} are read as machines, of which a job needs one; a job's steps are a different problem"
+        ]
+    typical = {column: float(np.median(found[found > 0])) for column, found in times.items() if found.any()}
+    alike, notes = numbered_alike(titles(times)), []
+    numbered = [column for column in times if all_numbered([column.title], "a machine")]
+    for column in typical:
+        cause = _oddity(column, typical, column.title in alike) if instance.n >= _ENOUGH_JOBS else None
+        if hints_at_release(column.title):
+            cause = "sounds like a release"
+        elif not cause and numbered[1:] and column.title not in alike:
+            cause = "is not numbered like the others"
+        if cause and len(times) > 1:
+            mend = advice("--ignore", column.title)
+            notes.append(f"{quote(column.title)} is read as a machine, but {cause}; if it is none, use {mend}")
+    return notes
+
+
+def _oddity(column: Column, typical: dict[Column, float], is_alike: bool) -> str | None:
+    if counts_up(column.cells):
+        return f"counts {column.names[0]}, {column.names[1]}, {column.names[2]} and so on"
+    if list(map(name_of, column.filled)) == ["1"]:
+        return "holds only 1, as a flag would"
+    others = [time for other, time in typical.items() if other is not column]
+    if len(others) < 1 + is_alike or 1 / _OTHER_SCALE < typical[column] / median(others) < _OTHER_SCALE:
+        return None
+    return "is on another scale than the rest"
 
 
 def doubt_about_numbers(cells: Sequence[Cell], millionths: Sequence[int], unit: str | None) -> str | None:

@@ -1,65 +1,113 @@
 """An instance in JSON, laid out as a table so that it is checked as any other is."""
 
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from rsched.errors import InputError, quote, suggest
-from rsched.formats.cells.grid import Cell, clean, name_of
+from rsched.formats.cells.grid import Cell, check_area, clean, name_of
 from rsched.formats.options import ReadOptions
-from rsched.formats.shapes.table import Sheet
-from rsched.formats.shapes.words import header_key, role_of
+from rsched.formats.shapes.json_matrix import is_times, matrix_table
+from rsched.formats.shapes.table import Column, Table
+from rsched.formats.shapes.words import duration_rank, header_key, is_setup, says
 from rsched.limits import MAX_MACHINES
 
-_TIMES = ("processing", "processingtimes", "times", "p", "durations", "machines")
+_JOBS = ("jobs", "tasks", "orders")
+_COUNTS = ("machines", "m", "nmachines", "nummachines", "nbmachines", "numberofmachines", "machinecount")
 
 
-def json_sheet(name: str, document: Any, options: ReadOptions) -> tuple[Sheet, ReadOptions]:
-    """A list of jobs, alone or under "jobs". Times are keys of the job, or under its "processing".
+def json_table(name: str, document: Any, options: ReadOptions) -> tuple[Table, ReadOptions]:
+    """A list of jobs, alone or under "jobs", or else a matrix of times.
 
-    There they are an object by machine, or a list in the order of the document's "machines". That list and
-    the document's "unit" stand in for the options of those names.
+    The document's "machines" and "unit" stand in for the options of those names, and a number of machines for `count`.
     """
-    listed: list[str] | None = None
-    if isinstance(document, dict):
-        fields = {header_key(key): value for key, value in document.items()}
-        if setup := next((key for key in document if "setup" in header_key(key)), None):
-            raise InputError(f"{name}, key {quote(setup)}: setup times are a different problem")
-        if "jobs" not in fields:
-            raise InputError(f'{name}: expected a list of jobs, or an object with the key "jobs"')
-        if "machines" in fields:
-            if not isinstance(fields["machines"], list):
-                raise InputError(f'{name}: "machines" must be a list of names')
-            listed = [name_of(clean(machine)) for machine in fields["machines"]]
-            if len(set(listed)) < len(listed):
-                raise InputError(f'{name}: "machines" has a repeated name')
-        try:
-            machines = options.machines or (listed and [machine for machine in listed if machine not in options.ignore])
-            options = replace(options, machines=machines, unit=options.unit or fields.get("unit"))
-        except InputError as error:
-            raise error.at(name) from None
-        document = fields["jobs"]
-    if not isinstance(document, list) or not document:
-        raise InputError(f"{name}: there are no jobs; expected a list with one object a job")
-    records = [_flatten(f"{name}, job {k}", job, listed) for k, job in enumerate(document, 1)]
+    if isinstance(document, list):
+        is_matrix = document and all(isinstance(row, list) for row in document)
+        document = {"processing" if is_matrix else "jobs": document}
+    if setup := next((key for key in document if is_setup(key) and key not in options.ignore), None):
+        raise InputError(
+            f"{name}, key {quote(setup)}: setup times are a different problem; to go without, use --ignore {setup}"
+        )
+    fields = {header_key(key): value for key, value in document.items()}
+    listed, count = _machines(name, fields)
+    try:
+        ignore = [key for key in options.ignore if not (key in document and is_setup(key))]
+        options = replace(options, ignore=ignore, unit=options.unit or fields.get("unit"))
+    except InputError as error:
+        raise error.at(name) from None
+    jobs = next((fields[key] for key in _JOBS if key in fields), None)
+    if isinstance(jobs, dict) and all(isinstance(job, dict) for job in jobs.values()):
+        jobs = [{"job": key} | job for key, job in jobs.items()]
+    if isinstance(jobs, list) and any(isinstance(job, dict) for job in jobs):
+        table = _records_table(name, jobs, listed)
+    else:
+        table = matrix_table(name, document, jobs, listed, count, options)
+        options = replace(options, layout=None, duration=None if table.picked else options.duration)
+    if table.picked or any(says(column.title, "machines") for column in table.columns):
+        return table, options
+    table.names = listed if options.count is None else None
+    is_one_duration = options.duration or any(duration_rank(column.title) is not None for column in table.columns)
+    return table, replace(options, count=options.count or (count if is_one_duration else None))
+
+
+def _machines(name: str, fields: dict[str, Any]) -> tuple[list[str] | None, int | None]:
+    """Their names if they are given, and their number."""
+    given = next((fields[key] for key in _COUNTS if key in fields), None)
+    if isinstance(given, Decimal) and given.is_finite() and 1 <= given <= MAX_MACHINES and given == int(given):
+        return None, int(given)
+    if given is None or given == []:
+        return None, None
+    if not isinstance(given, list):
+        raise InputError(f'{name}: "machines" must be a list of names, or a number from 1 to {MAX_MACHINES:,}')
+    listed = []
+    for machine in given:
+        if isinstance(machine, dict) and machine and all(map(_is_name, machine)):
+            machine = next(iter(machine.values()))
+        if isinstance(machine, dict | list):
+            raise InputError(f'{name}: "machines" must be a list of names; give speeds as a time on each machine')
+        listed.append(name_of(clean(machine)))
+    if len(set(listed)) < len(listed):
+        raise InputError(f'{name}: "machines" has a repeated name')
+    return listed, len(listed)
+
+
+def _is_name(key: str) -> bool:
+    return header_key(key) in ("id", "name") or says(key, "machine")
+
+
+def _records_table(name: str, jobs: list[Any], listed: list[str] | None) -> Table:
+    nested: dict[str, None] = {}
+    records = [_flatten(f"{name}, job {k}", job, listed, nested) for k, job in enumerate(jobs, 1)]
     keys = dict.fromkeys(key for record in records for key in record)
     if len(keys) > 2 * MAX_MACHINES:
         raise InputError(f"{name}: there are more machines than the limit of {MAX_MACHINES:,}")
-    header = [key for key in keys if key not in (listed or ())] + (listed or [])
-    rows = ((k, [record.get(key, "") for key in header]) for k, record in enumerate(records, 1))
-    return Sheet(name, (1, header), rows, row_word="job"), options
+    machines = listed if listed and keys.keys() & listed else []
+    header = [key for key in keys if key not in machines] + machines
+    if not header:
+        raise InputError(f"{name}: there are no jobs; expected a list with one object a job")
+    table = Table(name, f"{name}, job 1", [])
+    check_area(name, len(records), len(header))
+    for number, key in enumerate(header, 1):
+        cells = [record.get(key, "") for record in records]
+        table.columns.append(Column(key, cells, name, range(1, len(records) + 1), number, "job"))
+    table.picked = machines or list(nested) or None
+    return table
 
 
-def _flatten(where: str, job: Any, listed: list[str] | None) -> dict[str, Cell]:
+def _flatten(where: str, job: Any, listed: list[str] | None, nested: dict[str, None]) -> dict[str, Cell]:
+    """A job's cells by title. The machines of its nested times are added to `nested`."""
     if not isinstance(job, dict):
         raise InputError(f"{where}: expected an object, but found {quote(job)}")
     cells: dict[str, Cell] = {}
+    keys = [key for key in job if is_times(key) or header_key(key) == "machines"]
+    has_own = len(keys) > 1 and "machines" in map(header_key, keys)  # machines, to which its times apply
     for key, value in job.items():
         entries = [(clean(key), value)]
-        if header_key(key) in _TIMES and isinstance(value, dict | list):
+        is_nested = isinstance(value, dict) or (isinstance(value, list) and listed)
+        if is_nested and key in keys and not (has_own and isinstance(value, list)):
             entries = _times(where, value, listed)
+            nested.update(dict.fromkeys(title for title, _ in entries))
         for title, cell in entries:
-            if isinstance(cell, list) and role_of(title):
-                raise InputError(f'{where}: {quote(title)} is a list; give "release_min" and "release_max" one each')
             if title in cells:
                 raise InputError(f"{where}: {quote(title)} is given twice")
             cells[title] = clean(cell)

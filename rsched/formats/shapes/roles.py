@@ -1,114 +1,174 @@
-"""Which columns of an instance table hold the names, the releases and the machines."""
+"""Which columns of a table hold the names, the releases and the duration. What the rest are is up to its shape."""
 
-import logging
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rsched.errors import InputError, Problems, listing, quote, suggest
-from rsched.formats.cells.grid import name_of
-from rsched.formats.options import ReadOptions
-from rsched.formats.shapes.table import Sheet
-from rsched.formats.shapes.words import bare_key, header_key, is_other_data, is_setup, job_rank, role_of
+from rsched.errors import InputError, advice, quote
+from rsched.formats.cells.grid import Unsaved
+from rsched.formats.options import JOBS_BY_MACHINES, LONG, ONE_DURATION, ReadOptions
+from rsched.formats.shapes.flags import holds_flags
+from rsched.formats.shapes.lists import are_lists
+from rsched.formats.shapes.releases import find_releases
+from rsched.formats.shapes.table import Column, Table, counts_up, is_amount, titled, titles
+from rsched.formats.shapes.words import (
+    LAST_RESORT,
+    bare_key,
+    duration_rank,
+    header_key,
+    is_measure,
+    is_other_data,
+    is_setup,
+    job_rank,
+    numbered_alike,
+    role_of,
+    says,
+    sides,
+    stated_unit,
+)
 
-log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Positions in a row. With one `release` column both ends are that column."""
-
-    job: int | None
-    release_min: int
-    release_max: int
-    machines: dict[str, int]
-
-
-def find_columns(sheet: Sheet, options: ReadOptions) -> Columns:
-    """Assign every column, or say what is missing."""
-    number, header = sheet.header
-    titles = {k: name_of(cell) for k, cell in enumerate(header) if cell != ""}
-    where = sheet.place(number)
-    if {"machine", "position"} <= set(map(header_key, header)):
-        raise InputError(f"{where}: this is the header of a plan, where an instance is expected")
-    for k in _named(options.ignore, titles, where, "--ignore"):
-        del titles[k]
-    picked = None if options.machines is None else _named(options.machines, titles, where, "--machines")
-    roles = {k: role_of(header[k]) for k in titles if k not in (picked or ())}
-    # "Release (min)" alone is a fixed date in minutes; only beside a maximum is it the minimum.
-    if "release_max" not in roles.values():
-        roles |= {k: "release" for k in roles if role_of(bare_key(titles[k])) == "release"}
-    names = [k for k, role in roles.items() if role == "job"]
-    job = min(names, key=lambda k: job_rank(bare_key(titles[k])) or 0, default=None)
-    lo, hi = _release_columns(roles, titles, where)
-    if job is None:
-        job = _unlabelled_names(sheet, titles, [lo, hi], picked or [])
-    others = [k for k in titles if k not in (job, lo, hi)]
-    machines = picked if picked is not None else _guess_machines(others, roles, titles, where)
-    if left_out := [quote(titles[k]) for k in others if k not in machines and picked is None]:
-        log.warning("%s: not read as machines: %s; --machines picks the columns", sheet.name, listing(left_out))
-    _check_machines(machines, titles, where)
-    return Columns(job, lo, hi, {titles[k]: k for k in machines})
+_COUNTING = 3  # jobs, before numbers that count up are more than chance
 
 
-def _unlabelled_names(sheet: Sheet, titles: dict[int, str], ends: list[int], picked: list[int]) -> int | None:
-    """With no header for the jobs' names, they are in the first column, if releases and then machines follow."""
-    first = 0 if min(ends) == 1 and sheet.header[1][0] == "" else min(titles)
-    if first < min(ends) and max(ends) < max(titles) and first not in picked:
-        log.warning("%s: no column is headed 'job', so column %d names the jobs", sheet.name, first + 1)
-        return first
-    log.warning("%s: no column is headed 'job', so the jobs are named J1, J2 and so on", sheet.name)
-    return None
+@dataclass
+class Roles:
+    """Of one table. `rest` has every column with no role yet, and that is not ignored."""
+
+    table: Table
+    options: ReadOptions
+    job: Column | None
+    releases: list[Column]
+    duration: Column | None
+    picked: list[Column] | None  # by --machines
+    rest: list[Column]
+
+    @property
+    def candidates(self) -> list[Column]:
+        """The columns that may tell of machines: those picked, or else those whose titles do not speak against it."""
+        return self.picked if self.picked is not None else [column for column in self.rest if is_open(column)]
 
 
-def _named(names: Sequence[str], titles: dict[int, str], where: str, option: str) -> list[int]:
-    """The columns that an option names, in the file's order."""
-    found: set[int] = set()
-    for name in names:
-        matches = [k for k, title in titles.items() if title == name]
-        matches = matches or [k for k, title in titles.items() if header_key(title) == header_key(name)]
-        if not matches:
-            raise InputError(f"{where}: {option} names no column {quote(name)}{suggest(name, titles.values())}")
-        found.update(matches)
-    return sorted(found)
+def is_open(column: Column) -> bool:
+    """Whether the title leaves it open what the column is."""
+    title = column.title
+    if says(title, "machines"):
+        return says(title, "machine") or not is_other_data(title) or not column.has_amounts
+    is_known = role_of(title) or is_other_data(title) or is_measure(title) or duration_rank(title) == LAST_RESORT
+    return bool(title) and not is_known
 
 
-def _release_columns(roles: dict[int, str | None], titles: dict[int, str], where: str) -> tuple[int, int]:
-    found = {role: [k for k in roles if roles[k] == role] for role in ("release_min", "release_max", "release")}
-    lo, hi, fixed = found["release_min"], found["release_max"], found["release"]
-    if len(lo) == len(hi) == 1 and not fixed:
-        return lo[0], hi[0]
-    if len(fixed) == 1 and not lo and not hi:
-        return fixed[0], fixed[0]
-    if len(lo) + len(hi) + len(fixed) > 1:
-        rivals = listing([quote(titles[k]) for k in sorted(lo + hi + fixed)])
+def find_roles(table: Table, options: ReadOptions) -> Roles:
+    """Options come first, and titles second."""
+    if {"machine", "position"} <= set(map(header_key, titles(table.columns))):
+        raise table.refusal("this is the header of a plan, where an instance is expected")
+    ignored = table.named(options.ignore, "--ignore")
+    machines = table.picked if options.machines is None else options.machines
+    picked = None if machines is None else table.named(machines, "--machines")
+    picked = picked and [column for column in picked if column not in ignored]
+    job = table.job or _one(table, options.job, "--job")
+    duration = _one(table, options.duration, "--duration")
+    taken = {*ignored, *(picked or ()), job, duration}
+    free = [column for column in table.columns if column not in taken]
+    letters = _textbook_letters(free)
+    duration = duration or letters.get("p")
+    free = [column for column in free if column is not duration]
+    releases = find_releases(table, options, free)
+    if not releases and not options.release and "r" in letters:
+        releases = [letters["r"]]
+    given = [column for column in (job, duration, *releases, *ignored, *(picked or ())) if column]
+    if twice := [column for column in dict.fromkeys(given) if given.count(column) > 1]:
+        raise table.refusal(f"the options give {titled(twice)} two roles")
+    free = [column for column in free if column not in releases]
+    if options.machines is None:
+        _check_titles(table, free)
+    job = job or min(_headed_job(free), key=lambda column: job_rank(bare_key(column.title)) or 0, default=None)
+    free = [column for column in free if column is not job]
+    duration = duration or _duration(table, options, free, picked)
+    free = [column for column in free if column is not duration]
+    job = job or _unheaded_job(table, options, free, releases)
+    rest = [column for column in free if column is not job]
+    for column in filter(None, (job, duration, *releases, *(picked or filter(is_open, rest)))):
+        if unsaved := next((cell for cell in column.filled if isinstance(cell, Unsaved)), None):
+            raise unsaved.refusal()
+    return Roles(table, options, job, releases, duration, picked, rest)
+
+
+def _one(table: Table, name: str | None, option: str) -> Column | None:
+    found = table.named([] if name is None else [str(name)], option)
+    if found[1:]:
+        raise table.refusal(f"{option} could mean any of {titled(found)}; give each a title of its own")
+    return found[0] if found else None
+
+
+def _textbook_letters(columns: list[Column]) -> dict[str, Column]:
+    """The columns of a header such as r, p, d, w. In capitals, or among other letters, they may be machines."""
+    letters = {column.title: column for column in columns if len(column.title) == 1 and column.title.isalpha()}
+    return letters if "p" in letters and set(letters) <= set("ijnprdwq") else {}
+
+
+def _headed_job(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if role_of(column.title) == "job"]
+
+
+def _check_titles(table: Table, free: list[Column]) -> None:
+    if setups := [column for column in free if is_setup(column.title)]:
         raise InputError(
-            f"{where}: cannot tell the release interval from the columns {rivals}; "
-            "name its ends release_min and release_max, and leave others out with --ignore"
+            f"{table.where}, column {quote(setups[0].title)}: setup times are a different problem, which rsched does "
+            f"not solve; add them to the processing times, or leave them out with {advice('--ignore', *titles(setups))}"
         )
-    missing = "release_max" if lo else "release_min"
-    near = suggest(missing, [titles[k] for k in roles if roles[k] is None])
-    hint = f" (is {near.removeprefix('; did you mean ')[:-1]} a misspelling?)" if near.endswith("?") else ""
-    raise InputError(
-        f"{where}: there is no column {missing}{hint}; expected a header such as "
-        f"job,release_min,release_max,M1,M2 but found {listing([quote(title) for title in titles.values()], 6)}"
-    )
+    for column in free:
+        if not column.title and column is not table.columns[0]:  # the first may be a DataFrame's index
+            k = next(k for k, cell in enumerate(column.cells) if cell != "")
+            raise InputError(column.fault(k, "has no header; give it one, or delete it"))
 
 
-def _guess_machines(others: list[int], roles: dict[int, str | None], titles: dict[int, str], where: str) -> list[int]:
-    for k in others:
-        if is_setup(titles[k]):
-            raise InputError(
-                f"{where}, column {quote(titles[k])}: setup times are a different problem, which rsched does not "
-                "solve; add them to the processing times, or leave the column out with --ignore"
-            )
-    return [k for k in others if roles[k] is None and not is_other_data(titles[k])]
+def _duration(table: Table, options: ReadOptions, free: list[Column], picked: list[Column] | None) -> Column | None:
+    numbers = [column for column in free if is_open(column) and column.has_amounts and not holds_flags(column)]
+    ranks = {column: duration_rank(column.title) for column in free if column.has_amounts or are_lists(column)}
+    best = min((rank for rank in ranks.values() if rank is not None), default=None)
+    found = [column for column in ranks if best is not None and ranks[column] == best]
+    if best is None and options.layout in (ONE_DURATION, LONG):
+        found = [column for column in numbers if not says(column.title, "machines") and not counts_up(column.cells)]
+        if len(found) != 1:
+            raise table.refusal(f"say which column is the duration{_as_in('--duration', found or numbers)}")
+    others = [column for column in numbers if not says(column.title, "machines") and not counts_up(column.cells)]
+    if not found or options.layout == JOBS_BY_MACHINES or (best == LAST_RESORT and (others or picked)):
+        return None
+    if found[1:]:
+        if picked or (len(set(map(bare_key, titles(found)))) == 1 and not any(map(stated_unit, titles(found)))):
+            return None  # "Time (Mill)" and "Time (Lathe)"
+        raise table.refusal(
+            f"several columns could be the duration ({titled(found)}); pick one{_as_in('--duration', found)}"
+        )
+    return found[0]
 
 
-def _check_machines(machines: list[int], titles: dict[int, str], where: str) -> None:
-    if not machines:
-        raise InputError(f"{where}: there is no machine column; each machine needs one, with every job's time")
-    problems, first = Problems(), dict[str, int]()
-    for k in machines:
-        if first.setdefault(titles[k], k) != k:
-            problems.add(f"{where}, column {k + 1}: machine {quote(titles[k])} repeats column {first[titles[k]] + 1}")
-    problems.check()
+def _as_in(option: str, columns: list[Column]) -> str:
+    return f", as in {advice(option, columns[0].title, listed=False)}" if columns else f" with {option}"
+
+
+def _unheaded_job(table: Table, options: ReadOptions, free: list[Column], releases: list[Column]) -> Column | None:
+    """The names, where no column is headed 'job'."""
+    first, alike = table.columns[0], numbered_alike(titles(free)) if table.has_header else set()
+    may_repeat = options.layout == LONG or any(says(column.title, "machines") for column in free)
+    if first in free and not table.is_turned and first.title not in alike:
+        is_text = bool(first.filled) and not all(map(is_amount, first.filled)) and not holds_flags(first)
+        is_noun = says(first.title, "job") or bool(sides(first.title))
+        if not table.has_header:
+            return first if is_text and not first.has_amounts else None
+        if not releases or options.release:
+            is_id = is_noun or (is_text and (first.title == "" or is_open(first) or first.is_unique))
+        elif table.columns[-1] not in releases:
+            is_id = True
+        else:  # a column that is left out in any case does not name the jobs
+            is_id = bool(first.title) and is_open(first) and (is_text or is_noun)
+        if says(first.title, "machines"):
+            is_id = is_id and bool(releases) and first.is_unique
+        elif is_open(first) and first.is_unique and len(first.cells) >= _COUNTING and free[1:]:
+            is_id = is_id or (counts_up(first.cells) and first.names[0] in ("0", "1"))
+        if is_id:
+            table.notes.append(f"no column is headed 'job', so column {first.number} names the jobs")
+            return first
+    for column in free:
+        is_text = bool(column.filled) and not column.has_amounts and is_open(column)
+        if is_text and says(column.title, "job") and (column.is_unique or may_repeat):
+            return column
+    return None

@@ -1,40 +1,173 @@
-"""A header and the rows below it."""
+"""A table as columns that know their place in the file, and what a shape makes of it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from rsched.errors import quote
-from rsched.formats.cells.grid import Grid, Row, Unsaved
-from rsched.formats.shapes.words import header_score
+from rsched.errors import InputError, listing, quote, suggest
+from rsched.formats.cells.grid import Cell, Unsaved, name_of, narrow, shown
+from rsched.formats.cells.numbers import looks_numeric
+from rsched.formats.cells.times import duration_of, looks_like_time
+from rsched.formats.shapes.words import bare_key, header_key
+from rsched.model.instance import check_size
+
+_CANNOT_RUN = ("", "-", "–", "—", "n/a", "na", "n.a.", "none", "null")
+
+
+class _Absent(str):
+    """An empty cell that the text does not even have a delimiter for."""
+
+
+ABSENT = _Absent()
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether the cell says that there is no time."""
+    return isinstance(cell, str) and narrow(cell).lower() in _CANNOT_RUN
+
+
+def is_amount(cell: Cell) -> bool:
+    """Whether the cell is a number, a time or a length of time."""
+    return looks_numeric(cell) or looks_like_time(cell) or duration_of(cell) is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """In a table with a row for each machine, a `Column` is a row of the file, and its lines are the columns."""
+
+    title: str
+    cells: Sequence[Cell]
+    source: str
+    lines: Sequence[int]  # the number of each cell's row
+    number: int = 0  # its own, from 1
+    line_word: str = "row"
+    unit: str | None = None  # from a row of units
+
+    @cached_property
+    def filled(self) -> list[Cell]:
+        """The different cells that are not blank, in their order."""
+        return [cell for cell in dict.fromkeys(self.cells) if not is_blank(cell)]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The cells as names."""
+        return list(map(name_of, self.cells))
+
+    @cached_property
+    def has_amounts(self) -> bool:
+        """Whether any cell is a number or a time."""
+        return any(map(is_amount, self.filled))
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether the cells could name the rows."""
+        return len({*self.names, ""}) > len(self.cells)
+
+    @property
+    def across(self) -> str:
+        """What it is in the file."""
+        return "row" if self.line_word == "column" else "column"
+
+    def line(self, k: int) -> str:
+        """The file and row of a cell."""
+        return f"{self.source}, {self.line_word} {self.lines[k]}"
+
+    def fault(self, k: int, cause: str) -> str:
+        """A problem with a cell."""
+        if isinstance(cell := self.cells[k], Unsaved):
+            return str(cell.refusal())
+        if cell is ABSENT:
+            return f"{self.line(k)}: the row is short, and ends before the column {quote(self.title)}"
+        title = quote(self.title) if self.title else self.number
+        return f"{self.line(k)}, {self.across} {title}: {shown(cell)} {cause}"
+
+    def pick(self, rows: Sequence[int]) -> "Column":
+        """These cells alone."""
+        return replace(self, cells=[self.cells[k] for k in rows], lines=[self.lines[k] for k in rows])
+
+
+@dataclass
+class Table:
+    """Columns of one length."""
+
+    name: str
+    where: str  # the header's place
+    columns: list[Column]
+    delimiter: str | None = None
+    has_header: bool = True  # or else each title is the column's number
+    is_turned: bool = False  # the file has a row for each machine
+    job: Column | None = None  # where more than its title says that a column names the jobs
+    picked: list[str] | None = None  # the machines' columns, where the file's form says which they are
+    names: list[str] | None = None  # of equal machines, where the file lists them apart from the one duration
+    shape: str = ""  # in words, if there is more to say than the columns show
+    notes: list[str] = field(default_factory=list)  # logged if the reading succeeds
+
+    def refusal(self, cause: str) -> InputError:
+        """A problem with the columns."""
+        return InputError(f"{self.where}: {cause}")
+
+    def find(self, name: str) -> list[Column]:
+        """The columns with this title: exactly, or else in another case, spacing or unit."""
+        for key in (str, header_key, bare_key):
+            wanted = key(name)
+            if wanted and (found := [column for column in self.columns if key(column.title) == wanted]):
+                return found
+        return []
+
+    def named(self, names: Iterable[str], option: str) -> list[Column]:
+        """The columns that an option names, in the file's order."""
+        exact: dict[str, list[Column]] = {}
+        for column in self.columns:
+            exact.setdefault(column.title, []).append(column)
+        found: set[Column] = set()
+        for name in names:
+            if not (matches := exact.get(name) or self.find(name)):
+                raise self.refusal(f"{option} names no column {quote(name)}{suggest(name, filter(None, exact))}")
+            found.update(matches)
+        return [column for column in self.columns if column in found]
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """The rows can be gone through once."""
+class Machine:
+    """Where a machine's times are. `rows` has the row of each job that it can run, unless each job has its own."""
 
     name: str
-    header: Row
-    rows: Iterator[Row]
-    delimiter: str | None = None
-    row_word: str = "row"
-
-    def place(self, row: int, column: int | None = None) -> str:
-        """The file, row and column, for a message."""
-        where = f"{self.name}, {self.row_word} {row}"
-        if column is None:
-            return where
-        titles = self.header[1]
-        return f"{where}, column {quote(titles[column]) if column < len(titles) and titles[column] else column + 1}"
+    times: Column
+    rows: dict[int, int] | None = None
 
 
-def below_header(grid: Grid) -> Sheet:
-    """Find the header, past any title."""
-    rows = map(_saved, grid.rows(grid.header_at(header_score)))
-    return Sheet(grid.name, next(rows), rows, grid.delimiter, grid.row_word)
+@dataclass
+class Reading:
+    """What a shape finds in a table. The names and the releases have a row for each job."""
+
+    shape: str
+    job: Column | None
+    releases: list[Column]  # none, a fixed date, or both ends
+    machines: list[Machine]
+    used: list[Column]  # the others that it was made from
 
 
-def _saved(row: Row) -> Row:
-    for cell in row[1]:
-        if isinstance(cell, Unsaved):
-            raise cell.refusal()
-    return row
+def sized(table: Table, n: int, m: int) -> None:
+    """Refuse jobs and machines past the limits, before their times are laid out."""
+    try:
+        check_size(n, m)
+    except InputError as error:
+        raise error.at(table.name) from None
+
+
+def titled(columns: Iterable[Column]) -> str:
+    """The titles, for a message."""
+    return listing([quote(column.title) if column.title else f"column {column.number}" for column in columns])
+
+
+def titles(columns: Iterable[Column]) -> list[str]:
+    """The titles as they are."""
+    return [column.title for column in columns]
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether the cells are whole numbers, each one more than the last."""
+    first = name_of(cells[0]) if cells else ""
+    if not first.isdecimal() or len(first) > 18:
+        return False
+    return all(name_of(cell).lstrip("0") == str(k).lstrip("0") for k, cell in enumerate(cells, int(first)))

@@ -2,17 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable
 
-from rsched.formats.cells.grid import Cell, name_of
+from rsched.formats.cells.grid import Cell, name_of, narrow
 
 _LONGEST = 200  # characters of a header that are looked at
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), "seconds"),
-    **dict.fromkeys(("min", "mins", "minutes"), "minutes"),
-    **dict.fromkeys(("h", "hr", "hrs", "hours"), "hours"),
-    **dict.fromkeys(("d", "days"), "days"),
+    **dict.fromkeys(("s", "sec", "secs", "seconds", "sekunden", "秒"), "seconds"),
+    **dict.fromkeys(("min", "mins", "minutes", "minuten", "minutos", "分", "分钟", "мин"), "minutes"),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden", "horas", "heures", "小时", "ч"), "hours"),
+    **dict.fromkeys(("d", "days", "tage", "天"), "days"),
 }
 _TIME = "(?:date|time)?"
 _RELEASE = f"(?:release|arrival|ready|available|window|eta|r){_TIME}"
@@ -43,15 +44,68 @@ _OTHER_WORD = re.compile(
 )
 _OTHER_LAST_WORD = re.compile("no|nr|number|id|type|colou?r|week|shift|day|date")  # but "Mill no 2" is a machine
 
+# The patterns below match a header's key, which has no accents.
+_RELEASE_OTHERWISE = re.compile(
+    "(?:job|task|order)?(?:r[ij]|r(?:date|time)|(?:rel|arr|release|released|arrival|arrive|arrives|ready|available"
+    "|submit|submission)(?:dates?|times?|datetime|day|at|on|t|r[ij]?)?)"
+)
+_RELEASE_HINT = re.compile(
+    "releas|arriv|ready|avail|earliest|latest|start|begin|submit|receiv|creat|ankunft|freigabe|bereit|fruh|spatest"
+    "|verfugbar|llegada|libera|lanzamiento|chegada|dispon|inicio|debut|rilascio|aankomst|przyby|поступ|прибыт|готов"
+    "|到达|到着|释放|就绪|开始|開始|投入|도착"
+)
+_DATE_WORD = re.compile("date|day|week|shift|delay|time")
+_DUE = re.compile("due|deadline")
+_WORK = "(?:process(?:ing)?|proc|run(?:ning)?|exec(?:ution)?|service|handling|burst|cycle|machining|production|work|p)"
+_LENGTH = f"(?:{_WORK}?durations?|{_WORK}times?)"
+# From the surest. A column of a later kind is the duration only if there is none of an earlier kind.
+_DURATIONS = (
+    re.compile(
+        f"(?:job|task|est|estimated|expected|planned|actual|standard|nominal|base)?{_LENGTH}(?:p[ij]?)?|(?:job|task)time"
+        "|processing|dur|burst|p[ij]|(?:bearbeitungs)?dauer|bearbeitungszeit|duree|duracion|duracao|durata|duur"
+        "|te?i?empo(?:de)?proces+(?:o|amiento|amento)|длительность|(?:加工|处理|処理|作業|所要)(?:时间|時間)|工时"
+    ),
+    re.compile("times?|minutes|mins|hours|hrs|seconds|days|zeit|tiempo|tempo|temps|czas|время|时间|時間"),
+    re.compile(
+        f"(?:job|task)?(?:length|workload)|(?:min|max|avg|mean)(?:{_LENGTH}|time)|(?:{_LENGTH}|time|p)(?:min|max|avg|mean)"
+    ),
+)
+LAST_RESORT = len(_DURATIONS) - 1  # beside machines, such a column is a ship's length or a summary of their times
+_MACHINE = "(?:machine|maschine|maquina|macchina|maszyn[ay]|станок|станки|机器|机床|设备|設備|機械|processor|server|vm)"
+_STATION = f"(?:{_MACHINE}|resource|(?:work)?station|workcent(?:er|re)|line|equipment|berth|printer|anlage)"
+_ALLOWED = (
+    "(?:eligible|eligibility|allowed|compatible|capable|possible|qualified|feasible|candidate|(?:can)?runs?(?:on)?)"
+)
+_NOUN = "(?:e?s|n)?(?:id|ids|name|no|nr|number|index|code|list|set)?"
+_PATTERNS = {
+    "machine": f"{_MACHINE}{_NOUN}",
+    "machines": f"{_ALLOWED}?{_STATION}{_NOUN}{_ALLOWED}?|{_ALLOWED}",  # heads names of machines
+    "allowed": f"(?:is)?{_ALLOWED}",
+    "a machine": f"(?:{_LENGTH}|time|pt?|t)?(?:on)?(?:m|mc|mach|{_STATION})(?:no|{_LENGTH}|time)?",  # less its number
+    "a job": "j|job|task|order|auftrag|tarea|tarefa|工件|任务",
+    "a step": "(?:op|operation|step|stage|phase|sequence|seq|arbeitsgang|operacion|工序)(?:s|id|no|nr|number|index)?",
+    "job": "(?:job|task|order|ship|vessel|barge|part|item|patient|process|auftrag|auftrags|tarea|tarefa|trabajo|tache"
+    f"|pedido|zadanie|заказ|工件|任务|订单|作业|ジョブ){_NOUN}(?:nummer|号)?|[ijn]|pid|no|nr|number|index|unnamed0|",
+}
+# A title made of these alone is no machine, though "Power press" is one.
+_MEASURE = re.compile(
+    "energy|power|kwh?|ram|mem|memory|disk|storage|bandwidth|cores|[gm]b|scrap|rate|speed|length|width|height|depth"
+    "|area|volume|mass|tons|teu|draft|capacity|temp|temperature|demand|revenue|tardiness|earliness|slack|importance"
+    "|rush|urgent|urgency|express|fragile|hazardous|flag|done|active|preemptive|predecessors?|successors?|count|num"
+    "|[dwq][ij]|duedates|ddate|priorities|emissions?|gewicht|prioritat|prioridad|menge|termin|peso|权重|交货期|納期"
+)
+_FILLER = re.compile("req|required|requirement|usage|use|consumption|needed|job|task|of|in|per|max|min|cpu|machines|m")
+
 
 def header_key(cell: Cell) -> str:
     """A header without case, accents, spaces or punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name_of(cell)[:_LONGEST]).casefold()))
+    letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name_of(cell)[:_LONGEST]).casefold()))
+    return unicodedata.normalize("NFC", letters)
 
 
 def bare_key(cell: Cell) -> str:
     """`header_key`, without a note in brackets at the end."""
-    return header_key(_BRACKETS.sub("", name_of(cell)[:_LONGEST]))
+    return header_key(_BRACKETS.sub("", narrow(name_of(cell)[:_LONGEST])))
 
 
 def role_of(cell: Cell) -> str | None:
@@ -70,29 +124,101 @@ def job_rank(key: str) -> int | None:
     return next((rank for rank, pattern in enumerate(_JOB) if re.fullmatch(pattern, key)), None)
 
 
-def header_score(cells: Sequence[Cell]) -> int:
-    """How much a row looks like an instance's header. Of a header in two rows, the lower one wins."""
-    return sum(2 if role.startswith("release_") else 1 for role in set(map(role_of, cells)) if role)
+def duration_rank(title: str) -> int | None:
+    """How surely the title means a job's one duration, from 0 for the surest."""
+    keys = bare_key(title), _without_unit(title)
+    return next((rank for rank, pattern in enumerate(_DURATIONS) if any(map(pattern.fullmatch, keys))), None)
 
 
-def stated_unit(title: str) -> str | None:
-    """The unit in 'Mill (h)', 'Mill [in hours]' or 'Mill hours'. 'Oven (D)' states none."""
-    if note := _BRACKETS.search(title[:_LONGEST]):
-        word = note[1].strip().removeprefix("in ")
-        return _UNITS.get(word if len(word) == 1 else word.lower())
-    last = (_words(title) or [""])[-1]
-    return _UNITS.get(last) if len(last) > 3 or last == "hrs" else None
+def says(title: str | None, what: str) -> bool:
+    """Whether the title is a word for `what`, which is a key of `_PATTERNS`."""
+    return title is not None and bool(re.fullmatch(_PATTERNS[what], bare_key(title)))
+
+
+def sides(title: str) -> tuple[str, str] | None:
+    """What the rows and the columns are, by a corner such as 'Machine \\ Job'."""
+    parts = [part for part in re.split(r"[\\/|×]| x | vs\.? ", narrow(title[:_LONGEST])) if header_key(part)]
+    kinds = ["job" if says(part, "job") else "machine" if says(part, "machines") else "" for part in parts]
+    return (kinds[0], kinds[1]) if sorted(kinds) == ["job", "machine"] else None
+
+
+def is_release(title: str) -> bool:
+    """Whether the title is one of the rarer names of a release, which count where the table has no commoner one."""
+    return bool(_RELEASE_OTHERWISE.fullmatch(_without_unit(title)))
+
+
+def hints_at_release(title: str) -> bool:
+    """Whether the title has a word that a release may go by, in one of several languages. It only guides advice."""
+    return bool(_RELEASE_HINT.search(header_key(title)))
+
+
+def may_be_release(title: str) -> bool:
+    """Whether the title leaves it open that the column holds releases."""
+    if _DUE.search(header_key(title)) or title in ("d", "w", "q"):
+        return False
+    is_known = is_other_data(title) or is_measure(title) or role_of(title) == "job"
+    return hints_at_release(title) or any(map(_DATE_WORD.fullmatch, _words(title))) or not is_known
+
+
+def unit_named(text: str) -> str | None:
+    """The unit that 'min', '[h]' or 'in hours' is."""
+    word = narrow(text).strip("()[]. ").removeprefix("in ")
+    return _UNITS.get(word if len(word) == 1 else word.lower())
+
+
+def stated_unit(title: str, *, short: bool = False) -> str | None:
+    """The unit in 'Mill (h)' or 'Mill hours'; with `short`, also in 'time_h'. 'Oven (D)' states none."""
+    if note := _BRACKETS.search(narrow(title[:_LONGEST])):
+        return unit_named(note[1])
+    words = _words(title) or [""]
+    return _UNITS.get(words[-1]) if len(words[-1]) > 3 or words[-1] == "hrs" or (short and words[1:]) else None
 
 
 def is_setup(title: str) -> bool:
     """Whether the column holds setup times."""
-    return bool(re.search("setup|changeover", header_key(title)))
+    return bool(re.search("setup|changeover|rustzeit", header_key(title)))
 
 
 def is_other_data(title: str) -> bool:
     """Whether the header has a word, such as 'due' or 'weight', that no machine is likely to be called."""
     words = _words(title)
     return title == "#" or any(map(_OTHER_WORD.fullmatch, words)) or any(map(_OTHER_LAST_WORD.fullmatch, words[-1:]))
+
+
+def is_measure(title: str) -> bool:
+    """Whether the whole title names a property of a job, as 'RAM (GB)' and 'is_urgent' do."""
+    words = [word for word in _words(_BRACKETS.sub("", title[:_LONGEST])) if not _FILLER.fullmatch(word)]
+    if words[1:] and words[0] in ("is", "has", "needs"):
+        return True
+    return bool(_MEASURE.fullmatch(bare_key(title)) or (words and all(map(_MEASURE.fullmatch, words))))
+
+
+def stem(title: str) -> str | None:
+    """What is left of 'M1', 'Mill 2 (h)' or 'Quay N' without its number or letter, if it has one."""
+    words = _words(_BRACKETS.sub("", title[:_LONGEST]) if stated_unit(title) else title)
+    if any(map(str.isdigit, words)):
+        return "".join(word for word in words if not word.isdigit())
+    return "".join(words[:-1]) if words[1:] and len(words[-1]) == 1 else None
+
+
+def numbered_alike(titles: Iterable[str]) -> set[str]:
+    """The titles that differ from another in a number or letter alone, and any such as 'M1' or 'Machine 3'."""
+    stems = {title: stem(title) for title in titles}
+    counts = Counter(stems.values())
+    return {title for title, key in stems.items() if key is not None and (counts[key] > 1 or says(key, "a machine"))}
+
+
+def all_numbered(titles: Iterable[str], what: str) -> bool:
+    """Whether there are titles, and each is a word for `what` with a number."""
+    stems = set(map(stem, titles))
+    return bool(stems) and all(says(key, what) for key in stems)
+
+
+def _without_unit(title: str) -> str:
+    words = _words(_BRACKETS.sub("", narrow(title[:_LONGEST])))
+    if words[1:] and words[-1] in _UNITS:
+        words = words[: -2 if words[-2] == "in" else -1]
+    return header_key("".join(words))
 
 
 def _words(title: str) -> list[str]:

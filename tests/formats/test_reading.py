@@ -101,10 +101,10 @@ def test_written_instances_read_back(seed):
     assert parse(instance_csv(instance)).digest == instance.digest
 
 
-def test_notes_say_what_was_left_out_blank_or_rounded(cli, write):
+def test_notes_say_what_was_left_out_or_rounded(cli, write):
     write("f.csv", "job,release,M1,M2,weight\nA,0,1.23456789,-,3\nB,0,2,,4\n")
     result = cli("solve", "f.csv", "-a", "pm", "--json")
-    for note in ("not read as machines: 'weight'", "rounded 1 value", "2 processing times are empty", "M1, M2."):
+    for note in ("not read as machines: 'weight'", "rounded 1 value", "M1, M2"):
         assert note in result.stderr
     assert json.loads(result.stdout)["worst_makespan"] == 3.234568
 
@@ -237,16 +237,16 @@ REFUSALS = [
     (HEADER + "A,08:00,540,1,1\n", "'540' is not a time such as 08:30"),
     (HEADER + "A,23:00,01:00,1,1\n", "passes midnight"),
     (HEADER + "A,08:00,09:00,9e12,1\n", "past the year 9999"),
-    (HEADER + "A,0,1,1,1\nB,0,1,1,1\nTotal,0,2,2,2\n", "row 4, column 'job': 'Total' looks like a row of totals"),
+    (HEADER + "A,0,1,1,1\nB,0,1,1,1\nTotal,0,1,5,7\n", "row 4, column 'job': 'Total' looks like a row of totals"),
     ('// exported\n[{"job": "A"}]', "line 1, column 1: not valid JSON"),
     (HEADER, "f: there are no jobs"),
     ("\n \n", "f: the file is empty"),
-    ("A,0,3,1,1\n", "there is no column release_min"),
-    ("job,release_min,relese_max,M1\nA,0,1,1\n", "no column release_max .is 'relese_max' a misspelling"),
+    ("A,0,3,1,1\n", "the header is missing"),
+    ("job,release_min,relese_max,M1\nA,0,1,1\n", "no column release_max; if it is 'relese_max'"),
     ("job,release,latest,M1\nA,0,1,1\n", "cannot tell the release interval"),
     ("job,release\nA,0\n", "no machine column"),
     ("job,release,M1,M1\nA,0,1,2\n", "column 4: machine 'M1' repeats column 3"),
-    ("job,release,M1,Floor\nA,0,1,top\nB,0,1,low\n", "column 'Floor': 'top' is not a number.*--machines"),
+    ("job,release,M1,Floor\nA,0,1,top\nB,0,1,low\n", "column 'Floor': 'top' is not a number.*--ignore Floor"),
     ("job,release,M1 (h),M2 (min)\nA,0,1,2\n", "different units"),
     ("job,release (h),M1 (min)\nA,1,30\n", "different units"),
     ("job,release,Mill (h),Lathe\nA,08:00,1,30\n", "only some state one"),

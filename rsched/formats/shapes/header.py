@@ -1,0 +1,137 @@
+"""From a grid to a table: where the header is, whether there is one, and which way the table runs."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+from rsched import limits
+from rsched.errors import InputError, Problems, quote
+from rsched.formats.cells.grid import Cell, Grid, HeaderScore, Row, Unsaved, check_area, extent, name_of, shown
+from rsched.formats.cells.text import SPACES
+from rsched.formats.options import LONG, MACHINES_BY_JOBS, ReadOptions
+from rsched.formats.shapes import bare_matrix, machine_rows
+from rsched.formats.shapes.margins import is_units, trimmed
+from rsched.formats.shapes.table import ABSENT, Column, Table, counts_up, is_amount
+from rsched.formats.shapes.words import duration_rank, header_key, is_release, may_be_release, role_of, says
+from rsched.model.instance import check_size
+
+_MARGIN_ROWS = 5  # of units and totals, which do not count against the limits
+_LOOKED_AT = 40  # cells of a row, to tell numbers from titles
+
+
+def header_score(options: ReadOptions) -> HeaderScore:
+    """How much a row looks like the header. Of a header in two rows, the one with the releases wins."""
+    return partial(_score, {header_key(name) for name in options.columns if not name.isdigit()})
+
+
+def table_of(grid: Grid, options: ReadOptions) -> Table:
+    """The table with a row for each job, or for each job and machine."""
+    score = header_score(options)
+    is_turned = options.layout == MACHINES_BY_JOBS or (not options.layout and machine_rows.has_roles_down(grid, score))
+    at = 0 if grid.is_headed else grid.header_at((lambda _: 0) if is_turned else score)
+    if grid.top and (grid.is_headed or not bare_matrix.lacks_header(grid, at, score)):
+        table = _headed(grid, at, options)
+        is_turned = is_turned or (not options.layout and machine_rows.fits(table, options))
+    else:
+        at, notes = bare_matrix.start(grid, options, is_turned)
+        width = max(extent(cells) for _, cells in grid.top[at:])
+        table = _table(grid, (grid.top[at][0], [str(k + 1) for k in range(width)]), grid.rows(at), options)
+        table.has_header, table.notes = False, notes
+    return trimmed(machine_rows.turned(table) if is_turned else table)
+
+
+def _score(named: set[str], cells: Sequence[Cell]) -> float:
+    filled = [cell for cell in cells if cell != ""]
+    if len(filled) < 2 or is_units(cells):
+        return 0
+    words = {cell for cell in filled if isinstance(cell, str) and not cell[0].isdigit()}
+    roles = set(filter(None, map(role_of, words)))
+    given = len(named & set(map(header_key, words))) if named else 0
+    lesser = (
+        any(map(is_release, words))
+        + any(duration_rank(word) is not None for word in words)
+        + any(says(word, "machines") for word in words)
+    )
+    numbers = list(filter(is_amount, filled[:_LOOKED_AT]))
+    if numbers and len(roles) + lesser < 2 and not given and not (numbers[1:] and counts_up(numbers)):
+        return 0  # a job whose status is "ready"
+    return sum(2 if "_" in role else 1 for role in roles) + 2 * given + lesser / 4
+
+
+def _headed(grid: Grid, at: int, options: ReadOptions) -> Table:
+    """A header may take two rows, with 'Job' in the upper one and the machines below 'Minutes on'."""
+    if not grid.top:
+        raise InputError(f"{grid.name}: the file is empty")
+    number, header = grid.top[at]
+    below = grid.top[at + 1][1] if grid.top[at + 1 :] and not grid.is_headed else []
+    first = next(k for k, cell in enumerate(header) if cell != "")
+    is_spanned = "" in header[first:] or extent(below) > len(header)
+    if is_spanned and below[first : first + 1] in ([""], [header[first]]) and _are_titles(below):
+        header = [lower or upper for upper, lower in zip([*header, *[""] * len(below)], below, strict=False)]
+        at += 1
+    elif at and header[0] == "" and grid.top[at - 1][0] == number - 1:
+        above = [cell if role_of(cell) else "" for cell in grid.top[at - 1][1]]
+        header = [
+            lower if lower != "" else upper for lower, upper in zip(header, above + [""] * len(header), strict=False)
+        ]
+    for cell in header:
+        if isinstance(cell, Unsaved):
+            raise cell.refusal()
+    return _table(grid, (number, list(map(name_of, header))), grid.rows(at + 1), options)
+
+
+def _are_titles(cells: list[Cell]) -> bool:
+    filled = [cell for cell in cells if cell != ""]
+    return not is_units(cells) and len(filled) > 1 and (counts_up(filled) or not any(map(is_amount, filled)))
+
+
+def _table(grid: Grid, header: Row, rest: Iterator[Row], options: ReadOptions) -> Table:
+    (at, names), problems, rows = header, Problems(), list[Row]()
+    width, machines = len(names), _machines_at_most(names, options)
+    most = min(limits.MAX_JOBS, limits.MAX_CELLS // machines) if machines else limits.MAX_ROWS
+    for number, cells in rest:
+        if len(cells) > width and extent(cells) > width:
+            if grid.delimiter:
+                hint = {
+                    ",": "; is there a decimal comma, or a comma in a name?",
+                    SPACES: "; is there a space in a name?",
+                }
+                k = next(k for k in range(width, len(cells)) if cells[k] != "")
+                cause = f"is in a column with no header{hint.get(grid.delimiter, '')}"
+                problems.add(f"{grid.place(number)}, column {k + 1}: {shown(cells[k])} {cause}")
+            else:
+                width = extent(cells)
+        elif len(cells) < width and grid.delimiter == SPACES:
+            problems.add(
+                f"{grid.place(number)}: the row is short, with {len(cells)} of {width} cells; "
+                f"it starts {quote(cells[0])}. Write - in an empty cell, and put a name with spaces in quotation marks"
+            )
+        rows.append((number, cells))
+        if len(rows) > most + _MARGIN_ROWS:
+            try:
+                check_size(len(rows), machines)
+            except InputError as error:
+                raise error.at(grid.place(rows[most][0])) from None
+        if len(rows) * width > limits.MAX_TABLE_CELLS:
+            check_area(grid.name, len(rows), width)
+    problems.check()
+    if not rows:
+        raise InputError(f"{grid.name}: there are no jobs")
+    pad, lines = [ABSENT if grid.delimiter else ""], [number for number, _ in rows]
+    even = (cells if len(cells) == width else (cells + pad * width)[:width] for _, cells in rows)
+    columns = [
+        Column(title, cells, grid.name, lines, k, grid.row_word)
+        for k, (cells, title) in enumerate(zip(zip(*even, strict=True), chain(names, [""] * width), strict=False), 1)
+        if title or cells.count("") < len(cells)
+    ]
+    return Table(grid.name, grid.place(at), columns, grid.delimiter)
+
+
+def _machines_at_most(names: list[str], options: ReadOptions) -> int:
+    """What the header tells of the size, before the rows are held in memory; 0 if a job may have many rows."""
+    has_duration = options.duration or any(duration_rank(name) is not None for name in names)
+    if options.layout == LONG or (has_duration and (options.machines or any(says(n, "machines") for n in names))):
+        return 0
+    if options.machines or has_duration:
+        return len(options.machines or "1")
+    return max(1, sum(bool(n) and not role_of(n) and may_be_release(n) for n in names) - len(options.ignore) - 3)

@@ -1,0 +1,98 @@
+"""A row for each job and machine."""
+
+from rsched.errors import Problems, advice, quote
+from rsched.formats.cells.grid import shown
+from rsched.formats.options import LONG
+from rsched.formats.shapes.flags import flagged, holds_flags
+from rsched.formats.shapes.names import spellings
+from rsched.formats.shapes.roles import Roles
+from rsched.formats.shapes.table import Column, Machine, Reading, sized, titled
+from rsched.formats.shapes.words import role_of, says
+
+
+def read(roles: Roles) -> Reading | None:
+    """If jobs repeat beside a column of machines."""
+    table, job, is_forced = roles.table, roles.job, roles.options.layout == LONG
+    if job is None and is_forced:
+        raise table.refusal(f"say which column names the jobs, as in {advice('--job', table.columns[0].title)}")
+    if job is None or not (is_forced or (len(set(job.names)) < len(job.names) and not roles.options.layout)):
+        return None
+    machine = _machine_column(roles, job)
+    if machine is None:
+        return None
+    if roles.duration is None:
+        numbers = [column for column in roles.rest if column is not machine and column.has_amounts]
+        if not numbers:
+            return None
+        option = advice("--duration", numbers[-1].title, listed=False)
+        raise table.refusal(f"each row seems to be a job and a machine; name the column of times, as in {option}")
+    _refuse_steps(roles, job)
+    switches = [column for column in roles.rest if says(column.title, "allowed") and holds_flags(column)]
+    allowed = set(range(len(job.cells))).intersection(*flagged(switches))
+    first_rows: dict[str, int] = {}
+    for k, name in enumerate(job.names):
+        first_rows.setdefault(name, k)
+    names = spellings(machine.names)
+    sized(table, len(first_rows), len(set(names.values())))
+    index, problems = {name: j for j, name in enumerate(first_rows)}, Problems()
+    rows: dict[str, dict[int, int]] = {name: {} for name in names.values()}
+    for k, (name, written) in enumerate(zip(job.names, machine.names, strict=True)):
+        if not name or not written:
+            problems.add((machine if name else job).fault(k, "is empty"))
+        elif (first := rows[names[written]].setdefault(index[name], k)) != k:
+            problems.add(machine.fault(k, f"already has a time for job {quote(name)}, in row {machine.lines[first]}"))
+    problems.check()
+    times = roles.duration
+    machines = []
+    for name, found in rows.items():
+        found = {j: k for j, k in found.items() if k in allowed}
+        machines.append(Machine(name, times.pick(list(found.values())), {j: i for i, j in enumerate(found)}))
+    shape = f"a row for each job and machine, with machines in {titled([machine])} and times in {titled([times])}"
+    releases = [_once_a_job(column, job, first_rows) for column in roles.releases]
+    return Reading(shape, job.pick(list(first_rows.values())), releases, machines, [machine, times, *switches])
+
+
+def _machine_column(roles: Roles, job: Column) -> Column | None:
+    columns = roles.picked or roles.rest
+    found = [column for column in columns if says(column.title, "machines") and not says(column.title, "allowed")]
+    found = [column for column in found if says(column.title, "machine")] or found
+    if not found and roles.duration and (roles.options.layout == LONG or len(roles.picked or ()) == 1):
+        found = roles.candidates
+    # Of a machine's id and its name, either will do.
+    if found and all(_are_one(found[0], other) for other in found[1:]):
+        return min(found, key=lambda column: column.has_amounts)
+    pairs = (c for c in found or roles.candidates if len(set(zip(job.names, c.names, strict=True))) == len(job.names))
+    guess = min(pairs, key=lambda column: len(column.filled), default=None) if roles.duration else None
+    if (
+        found
+        or roles.options.layout == LONG
+        or (guess and len(guess.filled) < len(job.names) and not holds_flags(guess))
+    ):
+        option = advice("--machines", guess.title) if guess else "--machines"
+        raise roles.table.refusal(f"jobs have several rows; if each is for one machine, name their column: {option}")
+    return None
+
+
+def _are_one(a: Column, b: Column) -> bool:
+    return len(set(zip(a.names, b.names, strict=True))) == len(a.filled) == len(b.filled)
+
+
+def _refuse_steps(roles: Roles, job: Column) -> None:
+    for column in roles.rest:
+        is_step = says(column.title, "a step") or (role_of(column.title) == "job" and "task" in column.title.lower())
+        if is_step and len(set(zip(job.names, column.names, strict=True))) > len(set(job.names)):
+            raise roles.table.refusal(
+                f"{titled([column])} gives a job several steps, which is a different problem: rsched runs each job "
+                f"once, on one machine. Only if the rows are a job's choices, use {advice('--ignore', column.title)}"
+            )
+
+
+def _once_a_job(column: Column, job: Column, first_rows: dict[str, int]) -> Column:
+    """A job's release may stand in any of its rows, or in all."""
+    problems, rows = Problems(), dict[str, int]()
+    for k, (name, cell) in enumerate(zip(job.names, column.cells, strict=True)):
+        if cell != "" and cell != column.cells[first := rows.setdefault(name, k)]:
+            cause = f"differs from {shown(column.cells[first])} in row {column.lines[first]}"
+            problems.add(column.fault(k, f"{cause}; job {quote(name)} has one release, whatever the machine"))
+    problems.check()
+    return column.pick([rows.get(name, first) for name, first in first_rows.items()])

@@ -1,0 +1,83 @@
+"""A column of times for each machine."""
+
+from itertools import pairwise
+
+from rsched.errors import Problems, advice
+from rsched.formats.cells.grid import Cell, name_of
+from rsched.formats.cells.times import duration_of, looks_like_time
+from rsched.formats.shapes.flags import holds_flags
+from rsched.formats.shapes.lists import are_lists
+from rsched.formats.shapes.roles import Roles
+from rsched.formats.shapes.table import Column, Machine, Reading, is_blank, sized, titled, titles
+from rsched.formats.shapes.words import numbered_alike, says
+
+
+def read(roles: Roles) -> Reading:
+    """The shape of a table that has no other."""
+    table, columns = roles.table, roles.candidates
+    if not columns:
+        numbers = [column for column in roles.rest if column.has_amounts and column.title]
+        hint = f"; if {titled(numbers[:1])} is the duration, use {_as_duration(numbers[0])}" if numbers else ""
+        raise table.refusal(f"there is no machine column; each machine needs one, with every job's time{hint}")
+    sized(table, len(columns[0].cells), len(columns))
+    if roles.picked is None and table.has_header:
+        _refuse_other_shapes(roles, columns)
+    _refuse_text(columns)
+    names = titles(columns) if table.has_header else [f"M{k + 1}" for k in range(len(columns))]
+    machines = [Machine(name, column) for name, column in zip(names, columns, strict=True)]
+    shape = "a column for each machine" if table.has_header else "a bare matrix with a row for each job"
+    return Reading("" if table.shape else shape, roles.job, roles.releases, machines, [])
+
+
+def _refuse_other_shapes(roles: Roles, columns: list[Column]) -> None:
+    """A duration under a name that is not known must not make machines of what stands beside it."""
+    table, alike = roles.table, numbered_alike(titles(columns))
+    flags = [column for column in columns if holds_flags(column)]
+    names = [
+        column for column in columns if says(column.title, "machines") and column.filled and not column.has_amounts
+    ]
+    numbers = [column for column in columns if column.has_amounts and column not in flags]
+    are_times = all(name_of(cell) == "1" for column in flags for cell in column.filled)
+    if (names and numbers) or (flags[1:] and numbers and (not are_times or set(titles(flags)) <= alike)):
+        times = [column for column in numbers if column.title not in alike]
+        if times and (names or not alike.intersection(titles(numbers))):
+            raise table.refusal(
+                f"{titled(names or flags)} may say which machines can run a job; if so, name the column of durations, "
+                f"as in {_as_duration(times[-1])}; if not, use {advice('--ignore', *titles(names or flags))}"
+            )
+    if lists := [column for column in columns if not column.has_amounts and are_lists(column)]:
+        raise table.refusal(f"{titled(lists[:1])} holds lists; if they are a job's times, use {_as_duration(lists[0])}")
+    first = columns[0]
+    if roles.job is None and first is table.columns[0] and first.title not in alike and columns[1:]:
+        is_new = roles.options.release or not roles.releases  # a header that was understood settles it
+        if is_new and _ascends(first):
+            raise table.refusal(
+                f"{titled([first])} may number the jobs or be a machine; if it numbers them, use "
+                f"{advice('--job', first.title, listed=False)}; if not, use {advice('--machines', *titles(columns))}"
+            )
+
+
+def _ascends(column: Column) -> bool:
+    names = column.names
+    return len(names) > 2 and all(map(str.isdecimal, names)) and all(float(a) < float(b) for a, b in pairwise(names))
+
+
+def _refuse_text(columns: list[Column]) -> None:
+    problems = Problems()
+    texts = [column for column in columns if column.filled and column.cells[1:] and not column.has_amounts]
+    wrong = [column for column in columns if column in texts or (column.filled and all(map(_is_date, column.filled)))]
+    for column in wrong:
+        k = next(k for k, cell in enumerate(column.cells) if not is_blank(cell))
+        cause = "is not a number, nor is anything in this column"
+        cause += "" if column in texts else "; a date belongs in the release columns, with the time"
+        hint = f"; leave it out with {advice('--ignore', *titles(wrong))}" if column is wrong[-1] else ""
+        problems.add(column.fault(k, cause + hint))
+    problems.check()
+
+
+def _is_date(cell: Cell) -> bool:
+    return looks_like_time(cell) and duration_of(cell) is None
+
+
+def _as_duration(column: Column) -> str:
+    return advice("--duration", column.title, listed=False)

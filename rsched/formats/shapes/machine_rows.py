@@ -1,0 +1,103 @@
+"""A row for each machine and a column for each job. It is turned, and then read like any other table."""
+
+from dataclasses import replace
+
+from rsched.errors import quote
+from rsched.formats.cells.grid import Grid, HeaderScore, name_of
+from rsched.formats.options import JOBS_BY_MACHINES, ReadOptions
+from rsched.formats.shapes.bare_matrix import EITHER_WAY
+from rsched.formats.shapes.table import Column, Table, is_amount, titled, titles
+from rsched.formats.shapes.words import (
+    all_numbered,
+    duration_rank,
+    is_measure,
+    is_other_data,
+    is_release,
+    numbered_alike,
+    role_of,
+    says,
+    sides,
+)
+
+SHAPE = "a row for each machine"
+
+
+def has_roles_down(grid: Grid, score: HeaderScore) -> bool:
+    """Whether the first column has the titles that a header would, such as 'release' and 'duration', and no row has."""
+    firsts = [next(cell for cell in cells if cell != "") for _, cells in grid.top]
+    labels = [cell for cell in firsts if isinstance(cell, str)]
+    has_times = any(_is_release(label) or duration_rank(label) == 0 for label in labels[1:])
+    if not has_times and not (labels and _is_release(labels[0])):
+        return False
+    others = [[cell for cell in cells if cell != ""][1:] for _, cells in grid.top]
+    return score(labels) > grid.merit(score) and not any(
+        isinstance(cell, str) and (_is_release(cell) or duration_rank(cell) is not None)
+        for cells in others
+        for cell in cells[:10]
+    )
+
+
+def fits(table: Table, options: ReadOptions) -> bool:
+    """Whether the corner or the names say that rows are machines. Where nothing says which way, this refuses."""
+    first, *rest = table.columns
+    if options.job or options.duration or any(role_of(column.title) == "job" for column in rest):
+        return False
+    across = [column.title for column in rest if not _is_no_job(column.title)]
+    if not across or any(duration_rank(title) is not None for title in across):
+        return False
+    if all_numbered(across, "a machine") or all_numbered(first.names, "a job"):
+        return False
+    if all_numbered(across, "a job") or sides(first.title) == ("machine", "job"):
+        return True
+    are_numbers = all(map(str.isdecimal, across))
+    has_release = (bool(options.release) and not options.has_no_release) or any(map(_is_release, titles(rest)))
+    if role_of(first.title) == "job" or sides(first.title) or (has_release and not are_numbers):
+        return False
+    if says(first.title, "machine") or (all_numbered(first.names, "a machine") and not has_release):
+        return first.is_unique
+    if are_numbers and not has_release and not options.machines and not (first.title and says(first.title, "job")):
+        raise table.refusal(f"the header does not say whether its numbers are machines or jobs: {EITHER_WAY}")
+    return False
+
+
+def turned(table: Table) -> Table:
+    """The same cells with a row for each job."""
+    labels, *rest = table.columns
+    has_labels = not all(map(is_amount, labels.filled)) or (table.has_header and not labels.title.isdecimal())
+    if not has_labels or (labels.title in numbered_alike(titles(table.columns)) and not labels.title.isdecimal()):
+        has_labels, rest = False, table.columns
+    jobs = _jobs(table, rest) if table.has_header else rest
+    if not jobs:
+        raise table.refusal("there is no column for a job")
+    lines = [column.number for column in jobs]
+    names = labels.names if has_labels else [str(k + 1) for k in range(len(labels.cells))]
+    columns = [
+        Column(name, cells, table.name, lines, number, "column")
+        for name, number, cells in zip(names, labels.lines, zip(*(job.cells for job in jobs), strict=True), strict=True)
+    ]
+    job = Column("", titles(jobs), table.name, lines, labels.lines[0] - 1, "column") if table.has_header else None
+    columns = [job, *columns] if job else columns
+    return replace(table, columns=columns, has_header=has_labels, is_turned=True, job=job, shape=SHAPE)
+
+
+def _jobs(table: Table, columns: list[Column]) -> list[Column]:
+    """Less the columns that tell of the machines."""
+    alike = numbered_alike(titles(columns))
+    others = [column for column in columns if column.title not in alike and _is_no_job(column.title)]
+    for column in others:
+        if _is_release(column.title) and {name_of(cell) for cell in column.filled} - {"0"}:
+            raise table.refusal(
+                f"each row is a machine, so the column {quote(column.title)} cannot hold the jobs' releases; delete it "
+                f"and give them in a row, or if each row is a job after all, use --layout {JOBS_BY_MACHINES}"
+            )
+    if others:
+        table.notes.append(f"not read as jobs: {titled(others)}")
+    return [column for column in columns if column not in others]
+
+
+def _is_release(title: str) -> bool:
+    return role_of(title) not in (None, "job") or is_release(title)
+
+
+def _is_no_job(title: str) -> bool:
+    return not title[-1:].isdigit() and (_is_release(title) or is_other_data(title) or is_measure(title))

@@ -1,0 +1,91 @@
+"""Which columns hold the releases, and whether a table with none can be taken at its word."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from rsched.errors import advice, quote, suggest
+from rsched.formats.cells.numbers import NumberReader
+from rsched.formats.cells.times import looks_like_time
+from rsched.formats.options import ReadOptions
+from rsched.formats.shapes.table import Column, Table, titled, titles
+from rsched.formats.shapes.words import bare_key, hints_at_release, is_release, may_be_release, role_of
+
+NONE = advice("--release", "none")
+
+
+def find_releases(table: Table, options: ReadOptions, free: list[Column]) -> list[Column]:
+    """No column, one for a fixed date, or the two ends of the interval."""
+    if options.has_no_release:
+        return []
+    if options.release:
+        return _named(table, options.release)
+    roles = {column: role_of(column.title) for column in free}
+    # "Release (min)" alone is a fixed date in minutes; only beside a maximum is it the minimum.
+    if "release_max" not in roles.values():
+        roles |= {column: "release" for column in free if role_of(bare_key(column.title)) == "release"}
+    lo, hi, fixed = ([c for c in free if roles[c] == role] for role in ("release_min", "release_max", "release"))
+    if not (lo or hi or fixed):
+        fixed = [column for column in free if is_release(column.title) and column.filled]
+    if len(lo) == len(hi) <= 1 and len(fixed) + len(lo) <= 1:
+        return lo + hi + fixed
+    if (found := lo + hi + fixed)[1:]:
+        guess = lo[:1] + hi[:1] if lo and hi else (fixed + lo + hi)[:2] if hi else found[:1]
+        raise table.refusal(
+            f"cannot tell the release interval from the columns {titled(found)}; "
+            f"name its ends, or the one column of a fixed date, as in {advice('--release', *titles(guess))}"
+        )
+    missing = "release_max" if lo else "release_min"
+    others = [column for column in free if not roles[column] and column.has_amounts]
+    near = suggest(missing, titles(others))
+    twins = [c for c in others if near.endswith(f"{quote(c.title)}?") or _looks_like_release(c)][:1]
+    if twins:
+        ends = advice("--release", *titles(found + twins if lo else twins + found))
+        raise table.refusal(f"there is no column {missing}; if it is {titled(twins)}, use {ends}")
+    raise table.refusal(
+        f"there is no column {missing} beside {titled(found)}; "
+        f"add one, or if releases are fixed dates, use {advice('--release', found[0].title)}"
+    )
+
+
+def check_none(table: Table, unexplained: list[Column]) -> None:
+    """Refuse to release every job at 0 while one of these columns could be the release under another name."""
+    rivals = [column for column in unexplained if column.has_amounts and may_be_release(column.title)]
+    if not rivals:
+        table.notes.append("there is no release column, so every job is released at 0")
+        return
+    likely = [column for column in rivals if _looks_like_release(column)] or [
+        column for column in rivals if "0" in column.names and len(column.filled) > 2
+    ]
+    guess = next((pair for pair in pairwise(likely) if _is_interval(table, *pair)), (likely or rivals)[:1])
+    named = advice("--release", *titles(guess))
+    if likely:
+        without = f"{NONE} {advice('--ignore', *titles(guess))}"
+        raise table.refusal(
+            f"no column is headed 'release'; if the releases are in {titled(guess)}, use {named}; "
+            f"if every job is there from the start, use {without}"
+        )
+    raise table.refusal(
+        f"no column is headed 'release', but {titled(guess)} or another might be it; "
+        f"if every job is there from the start, use {NONE}; or else name the column, as in {named}"
+    )
+
+
+def _named(table: Table, names: Sequence[str]) -> list[Column]:
+    if len(names) == 1 and not table.find(names[0]):
+        names = [name.strip() for name in names[0].split(",")]
+    found = [column for name in names for column in table.named([name], "--release")]
+    if len(found) > 2 or len(found) > len(names):
+        raise table.refusal(f"--release takes one column or two, but names {titled(found)}")
+    return list(dict.fromkeys(found))
+
+
+def _looks_like_release(column: Column) -> bool:
+    return hints_at_release(column.title) or any(map(looks_like_time, column.filled[:1]))
+
+
+def _is_interval(table: Table, lo: Column, hi: Column) -> bool:
+    with suppress(ValueError):
+        read = NumberReader(lo.filled + hi.filled, None, table.delimiter).read
+        return all(read(a) <= read(b) for a, b in zip(lo.cells, hi.cells, strict=True))
+    return True  # clock times

@@ -1,0 +1,129 @@
+"""Which sheets of a workbook hold the jobs, and several joined on the job's name."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+
+from rsched.errors import InputError, Problems, advice, listing, quote
+from rsched.formats.cells.workbook import Workbook
+from rsched.formats.options import MACHINES_BY_JOBS, ReadOptions
+from rsched.formats.shapes.header import header_score, table_of
+from rsched.formats.shapes.roles import is_open
+from rsched.formats.shapes.table import Column, Table, titles
+from rsched.formats.shapes.words import (
+    bare_key,
+    duration_rank,
+    hints_at_release,
+    is_release,
+    job_rank,
+    numbered_alike,
+    role_of,
+)
+
+
+def workbook_table(book: Workbook, options: ReadOptions) -> Table:
+    """The sheets that are named, or else the one with the likeliest header, unless another seems to complete it."""
+    if options.sheet and options.sheet[1:]:
+        return _joined(book, list(dict.fromkeys(options.sheet)), options)
+    names = list(options.sheet or book.likeliest(header_score(options)))
+    if options.sheet or not book.visible[1:]:
+        return table_of(book.grid(names[0]), options)
+    tables = {}
+    for name in book.visible:
+        with suppress(InputError):
+            tables[name] = table_of(book.peek(name), options)
+    for name in tables if names[0] in tables else ():
+        if name != names[0] and _completes(tables[name], tables[names[0]], options):
+            both = [sheet for sheet in book.visible if sheet in (name, names[0])]
+            raise InputError(
+                f"{book.name}: the sheets {quote(both[0])} and {quote(both[1])} each hold a part of the same jobs; "
+                f"join them with {' '.join(advice('--sheet', sheet, listed=False) for sheet in both)}"
+            )
+    if names[1:]:
+        raise book.undecided(names, "--sheet", ", or repeat the option to join sheets on the job's name")
+    grid = book.grid(names[0])
+    table = tables.get(names[0]) or table_of(grid, options)
+    if others := [quote(name) for name in tables if name != names[0]]:
+        table.notes.append(f"other sheets are not read ({listing(others)}); --sheet picks another, or joins them")
+    return table
+
+
+def _completes(other: Table, table: Table, options: ReadOptions) -> bool:
+    """Whether the other sheet is of the same jobs, and has the releases or the times that this one lacks."""
+    ours, theirs = set(_key(table, options).names), set(_key(other, options).names)
+    if 2 * len(ours & theirs) <= len(ours | theirs) or "position" in map(bare_key, titles(other.columns)):
+        return False
+    (has_release, times), (other_has_release, other_times) = _parts(table, options), _parts(other, options)
+    if other_has_release and not has_release:
+        return times > 0
+    return not other_has_release and times < min(2, other_times)
+
+
+def _parts(table: Table, options: ReadOptions) -> tuple[bool, int]:
+    """Whether the sheet has releases, and how surely it has times: 0 for not, 1 for perhaps and 2 for surely."""
+    key, named = _key(table, options), set(chain.from_iterable(map(table.find, options.release or ())))
+    columns = [column for column in table.columns if column is not key and column.filled]
+    releases = [
+        column
+        for column in columns
+        if column in named
+        or role_of(column.title) not in (None, "job")
+        or is_release(column.title)
+        or (hints_at_release(column.title) and column.has_amounts)
+    ]
+    numbers = titles(column for column in columns if column not in releases and is_open(column) and column.has_amounts)
+    is_sure = numbers[1:] or numbered_alike(numbers) or any(duration_rank(title) is not None for title in numbers)
+    return bool(releases), bool(numbers) + bool(is_sure)
+
+
+def _key(table: Table, options: ReadOptions) -> Column:
+    named = table.find(options.job) if options.job else []
+    ranks = {column: job_rank(bare_key(column.title)) for column in table.columns}
+    headed = sorted((column for column in ranks if ranks[column] is not None), key=lambda column: ranks[column] or 0)
+    return table.job or (named + headed + table.columns)[0]
+
+
+def _joined(book: Workbook, names: list[str], options: ReadOptions) -> Table:
+    tables = []
+    for name in names:
+        grid = book.grid(name)
+        is_of_jobs = options.layout == MACHINES_BY_JOBS and grid.merit(header_score(options)) >= 1
+        tables.append(table_of(grid, replace(options, layout=None) if is_of_jobs else options))
+    keys = [_key(table, options) for table in tables]
+    for table, key in zip(tables, keys, strict=True):
+        if not table.has_header and key is not table.job:
+            raise table.refusal("sheets are joined on the job's name, so each needs a header and a column of jobs")
+    base = next((key for key in keys if not key.is_unique), keys[0])  # a job may have many rows in one sheet
+    columns = [base]
+    for table, key in zip(tables, keys, strict=True):
+        rows = None if key is base else _rows_for(base, key)
+        for column in table.columns:
+            placed = column if rows is None else column.pick(rows)
+            if column is not key and not any(_repeats(placed, other) for other in columns):
+                columns.append(placed)
+    return Table(
+        book.name,
+        f"{book.name}, sheets {listing(list(map(quote, names)))}",
+        columns,
+        job=base,
+        is_turned=any(table.is_turned for table in tables),
+        shape=f"the sheets {listing(list(map(quote, names)))}, joined",
+        notes=[note for table in tables for note in table.notes],
+    )
+
+
+def _repeats(column: Column, other: Column) -> bool:
+    return column.title == other.title and column.source != other.source and list(column.cells) == list(other.cells)
+
+
+def _rows_for(base: Column, key: Column) -> list[int]:
+    """The row of `key` for each row of `base`."""
+    problems, rows, known = Problems(), dict[str, int](), set(base.names)
+    for k, name in enumerate(key.names):
+        if rows.setdefault(name, k) != k:
+            problems.add(key.fault(k, f"repeats the job of {key.line_word} {key.lines[rows[name]]}"))
+        elif name not in known:
+            problems.add(key.fault(k, f"is not among the jobs of {base.source}"))
+    problems.add(*(base.fault(k, f"is missing from {key.source}") for k, n in enumerate(base.names) if n not in rows))
+    problems.check()
+    return [rows[name] for name in base.names]
