@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rsched.report.gantt import gantt
     from rsched.solvers.interface import Settings, Solution
     from rsched.solvers.registry import register
-    from rsched.solvers.run import evaluate, solve
+    from rsched.solvers.run import evaluate, plan, solve
 
 _HOMES = {
     "Evaluation": "model.result",
@@ -30,6 +30,7 @@ _HOMES = {
     "Solution": "solvers.interface",
     "evaluate": "solvers.run",
     "gantt": "report.gantt",
+    "plan": "solvers.run",
     "read": "formats.instance",
     "read_plan": "formats.plans.reader",
     "register": "solvers.registry",
@@ -49,6 +50,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "gantt",
+    "plan",
     "read",
     "read_plan",
     "register",

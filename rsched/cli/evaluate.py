@@ -1,26 +1,26 @@
 """`rsched evaluate`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from rsched.cli import options
+from rsched.cli.help import Grouped
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("instance")
 @click.argument("plan")
 @click.option("--time-limit", type=float, metavar="S", help="Seconds for certifying the true regret (default: 10).")
 @click.option("--out", type=options.PATH, metavar="PLAN", help="Write the timetable to a .csv, .xlsx or .json file.")
 @options.judging
+@options.planning
 @options.reading
-@click.option("--plan-sheet", metavar="NAME", help="The plan's sheet in a workbook.")
 @click.pass_context
-def evaluate(context: click.Context, /, instance: str, plan: str, out: Path | None, **given: Any) -> None:
+def evaluate(context: click.Context, /, instance: str, plan: str, **given: Any) -> None:
     """Judge a plan of your own.
 
-    PLAN has the columns machine and job, in running order, or is what `solve --out` wrote.
+    PLAN has the columns machine and job, in running order, or is what --out wrote.
 
     \b
     Example:
@@ -28,4 +28,4 @@ def evaluate(context: click.Context, /, instance: str, plan: str, out: Path | No
     """
     from rsched.cli.single import evaluate_file
 
-    context.exit(evaluate_file(instance, plan, out, **given))
+    context.exit(evaluate_file(instance, plan, given))

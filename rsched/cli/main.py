@@ -13,6 +13,7 @@ import click
 
 from rsched.cli.evaluate import evaluate
 from rsched.cli.generate import generate
+from rsched.cli.plan import plan
 from rsched.cli.plot import plot
 from rsched.cli.solve import solve
 from rsched.cli.status import BAD_INPUT, FAILED, INTERRUPTED
@@ -60,12 +61,12 @@ def main() -> None:
 
     \b
     Examples:
-      rsched solve jobs.xlsx --out plan.xlsx --gantt plan.png
+      rsched plan jobs.xlsx --out plan.xlsx --gantt plan.png
       rsched solve paper && rsched table --published
     """
 
 
-for _command in (solve, evaluate, generate, table, plot):
+for _command in (plan, solve, evaluate, generate, table, plot):
     main.add_command(_command)
 
 

@@ -32,12 +32,31 @@ def _stack(*options: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 judging = _stack(
-    click.option("--objective", type=_choice("relaxed", "regret", "makespan"), default="relaxed",
-                 help="The paper's relaxed regret (default), the true regret, or the worst-case makespan."),
+    click.option(
+        "--objective",
+        type=_choice("relaxed", "regret", "makespan"),
+        default="relaxed",
+        help="The paper's relaxed regret (default), the true regret, or the worst-case makespan.",
+    ),
     click.option("--threads", type=int, default=1, metavar="N", help="Cores for the solver (default: 1)."),
+)
+
+planning = _stack(
     click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
     click.option("--gantt", type=PATH, metavar="FIGURE", help="Draw the plan in a .png, .svg or .pdf file."),
-)  # fmt: skip
+    click.option("--shop", metavar="FILE", help="YAML that holds any options of this group and of reading the jobs."),
+    click.option(
+        "--hours",
+        multiple=True,
+        metavar="HOURS",
+        help='As in "Mon-Fri 08:00-12:00,13:00-16:00"; repeat it for other days. Jobs pause outside them.',
+    ),
+    click.option("--closed", multiple=True, metavar="DAYS", help="As in 2027-01-11 or 2027-01-11..2027-01-15."),
+    click.option("--busy-until", multiple=True, metavar="TIMES", help='As in "Mill A=09:30,Lathe=10:00".'),
+    click.option("--timezone", metavar="ZONE", help="As in Europe/Berlin, if releases have offsets from UTC."),
+    click.option("--now", metavar="TIME", help='As in "2027-01-08 14:30", or now. Nothing more starts before it.'),
+    click.option("--plan-sheet", metavar="NAME", help="The plan's sheet in a workbook."),
+)
 
 _LAYOUTS = ("jobs-by-machines", "machines-by-jobs", "one-duration", "long")
 _BENCHMARKS = ("fanjul-peyro", "fanjul-peyro-pairs", "braun", "p-cmax")
@@ -76,4 +95,4 @@ reporting = _stack(
     click.option("--results", "folder", type=PATH, metavar="DIR", help="Where the runs are (default: results/paper)."),
     click.option("--published", is_flag=True, help="Show the paper's values beside ours."),
     click.option("-a", "--algorithms", multiple=True, callback=names, metavar="A,B", help="Only these algorithms."),
-)  # fmt: skip
+)

@@ -1,127 +1,92 @@
-"""`rsched solve INSTANCE` and `rsched evaluate`."""
+"""`rsched plan`, `rsched solve INSTANCE` and `rsched evaluate`. Each returns the exit status."""
 
 import logging
-import os
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
-from pathlib import Path
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from rsched.cli.interrupts import load_kernels, stop_on_interrupt
-from rsched.cli.status import FAILED, INTERRUPTED
+from rsched.cli.output import Output
+from rsched.cli.status import FAILED
 from rsched.errors import InputError, describe_failure
-from rsched.formats.instance import read
+from rsched.formats.instance import read_with
+from rsched.formats.options_file import KEYS, read_options
 from rsched.formats.plans.reader import read_plan
-from rsched.formats.plans.writer import PLAN_FORMATS, result_json, write_plan
-from rsched.formats.writing import FIGURE_FORMATS, check_writable, format_of
 from rsched.model.instance import Instance
-from rsched.model.result import Evaluation, Result
+from rsched.model.result import Result
+from rsched.model.schedule import Schedule
 from rsched.model.ticks import decimal_text
-from rsched.report.narrative import describe, describe_input
 from rsched.solvers.interface import Settings
 from rsched.solvers.plugins import Plugin
 from rsched.solvers.registry import find
-from rsched.solvers.run import evaluate, needs_kernels, solve
+from rsched.solvers.run import Request, evaluate, needs_kernels
 
 log = logging.getLogger(__name__)
 
+Given = Mapping[str, Any]  # a command's options, by name
 
-def solve_file(
-    path: str, out: Path | None, *, algorithm: str, objective: str, time_limit: float | None,
-    iterations: float | None, seed: int, start: str | None, plugins: tuple[Path, ...], as_json: bool,
-    gantt: Path | None, threads: int, **reading: Any,
-) -> int:  # fmt: skip
-    """Solve one instance, and return the exit status."""
-    own = [name for plugin in plugins for name in Plugin.read(plugin).load()]
-    chosen = find(algorithm)
-    budget: Any = int(iterations) if iterations is not None and iterations.is_integer() else iterations
-    Settings(objective, time_limit, budget, seed, threads=threads)  # refuses bad values before anything slow
-    if start and not chosen.uses_settings:
+
+def plan_file(path: str, given: Given) -> int:
+    """Plan for a planner."""
+    return _run(path, Request.of_planner(given["objective"], given["time_limit"], given["threads"]), given)
+
+
+def solve_file(path: str, given: Given) -> int:
+    """Solve with any algorithm."""
+    own = [name for plugin in given["plugins"] for name in Plugin.read(plugin).load()]
+    chosen, iterations = find(given["algorithm"]), given["iterations"]
+    budget = int(iterations) if iterations is not None and iterations.is_integer() else iterations
+    settings = Settings(given["objective"], given["time_limit"], budget, given["seed"], threads=given["threads"])
+    if given["start"] and not (chosen.uses_settings or given["now"]):
         raise InputError(f"{chosen.name} builds its schedule from nothing; --start is for search and exact")
-    output = _Output(path, out, gantt, as_json)
-    instance = output.read(reading)
-    plan = read_plan(start, instance, encoding=reading["encoding"]) if start else None
-    load_kernels(chosen, objective, lambda: output.show(solve(instance, "pr")))
-    with (
-        stop_on_interrupt(needs_kernels(chosen, objective) or bool(chosen.time_limit)) as stop,
-        _live_line() as line,
-    ):
-        try:
-            with redirect_stdout(sys.stderr):  # standard output is for the result, whatever a plugin prints
-                result = solve(
-                    instance, chosen.name, objective=objective, time_limit=time_limit, iterations=budget,
-                    seed=seed, threads=threads, start=plan, stop=stop, progress=line,
-                )  # fmt: skip
-        except Exception as error:
-            if chosen.name not in own:
-                raise
-            log.error("Error: the algorithm %s failed: %s", chosen.name, describe_failure(error))
-            return FAILED
-    return output.show(result, stop)
+    return _run(path, Request(chosen, settings), given, own)
 
 
-def evaluate_file(
-    path: str, plan: str, out: Path | None, *, objective: str, time_limit: float | None, plan_sheet: str | None,
-    as_json: bool, gantt: Path | None, threads: int, **reading: Any,
-) -> int:  # fmt: skip
-    """Evaluate one plan, and return the exit status."""
-    if path == plan == "-":
-        raise InputError("standard input can give the instance or the plan, but not both")
-    Settings(objective, time_limit, threads=threads)
-    output = _Output(path, out, gantt, as_json)
-    instance = output.read(reading)
-    schedule = read_plan(plan, instance, encoding=reading["encoding"], sheet=plan_sheet)
+def evaluate_file(path: str, plan: str, given: Given) -> int:
+    """Evaluate one plan."""
+    objective, time_limit, threads = given["objective"], given["time_limit"], given["threads"]
+    Settings(objective, time_limit, threads=threads)  # refuses bad values before anything slow
+    output, instance, schedule = _read(path, plan, given, earlier=False)
+    assert schedule
     load_kernels(None, objective, lambda: output.show(evaluate(instance, schedule)))
     with stop_on_interrupt(needs_kernels(None, objective)) as stop:
         result = evaluate(instance, schedule, objective=objective, time_limit=time_limit, threads=threads, stop=stop)
     return output.show(result, stop)
 
 
-class _Output:
-    """Where a result goes. Every path is checked before the work starts."""
+def _read(path: str, plan: str | None, given: Given, *, earlier: bool) -> tuple[Output, Instance, Schedule | None]:
+    if path == plan == "-":
+        raise InputError("standard input can give the instance or the plan, but not both")
+    output = Output(path, given["out"], given["gantt"], given["as_json"])
+    options = read_options({key: given[key] for key in (*KEYS, "shop")})
+    instance, schedule = read_with(path, options), None
+    if plan is not None:
+        choices = {"encoding": options.encoding, "sheet": given["plan_sheet"], "date_order": options.date_order}
+        schedule = read_plan(plan, instance, **choices, earlier=earlier)
+    output.begin(instance, schedule)
+    return output, instance, schedule
 
-    def __init__(self, source: str, out: Path | None, gantt: Path | None, as_json: bool) -> None:
-        self._source, self._out, self._gantt, self._as_json = source, out, gantt, as_json
-        for path, formats in ((out, PLAN_FORMATS), (gantt, FIGURE_FORMATS)):
-            if path:
-                format_of(path, formats)
-                check_writable(path)
-                if path.exists() and os.path.exists(source) and path.samefile(source):  # noqa: PTH110
-                    raise InputError(f"{path}: this is the instance itself; write the plan to another file")
 
-    def read(self, options: dict[str, Any]) -> Instance:
-        instance = read(self._source, **{name: value for name, value in options.items() if value})
-        name = "standard input" if self._source == "-" else self._source
-        click.echo(describe_input(name, instance), err=self._as_json)
-        return instance
-
-    def show(self, result: Evaluation, stop: threading.Event | None = None) -> int:
-        """Print and write the result. Each is tried even if another fails, so that no solve is lost."""
-        interrupted = stop is None or stop.is_set()
-        if interrupted:
-            log.warning("Interrupted; this is the best so far.")
-        with ExitStack() as afterwards:
-            afterwards.callback(self._draw, result)
-            afterwards.callback(self._write, result)
-            click.echo(result_json(result) if self._as_json else f"\n{describe(result)}\n", nl=False)
-        return INTERRUPTED if interrupted else 0
-
-    def _write(self, result: Evaluation) -> None:
-        if self._out:
-            write_plan(result, self._out)
-            log.info("Wrote %s", self._out)
-
-    def _draw(self, result: Evaluation) -> None:
-        if self._gantt:
-            from rsched.report.figure import save
-            from rsched.report.gantt import gantt
-
-            save(gantt(result), self._gantt)
-            log.info("Wrote %s", self._gantt)
+def _run(path: str, request: Request, given: Given, plugged_in: Collection[str] = ()) -> int:
+    chosen, objective = request.algorithm, request.settings.objective
+    output, instance, start = _read(path, given["start"] or None, given, earlier=request.is_planner)
+    at_once = replace(request, algorithm=find("pr"), settings=Settings())
+    load_kernels(chosen, objective, lambda: output.show(at_once.run(instance, start, None)))
+    with stop_on_interrupt(needs_kernels(chosen, objective) or bool(chosen.time_limit)) as stop, _live_line() as line:
+        request = replace(request, settings=replace(request.settings, stop=stop))
+        try:
+            with redirect_stdout(sys.stderr):  # standard output is for the result, whatever a plugin prints
+                result = request.run(instance, start, line)
+        except Exception as error:
+            if chosen.name not in plugged_in:
+                raise
+            log.error("Error: the algorithm %s failed: %s", chosen.name, describe_failure(error))
+            return FAILED
+    return output.show(result, stop)
 
 
 @contextmanager

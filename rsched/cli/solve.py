@@ -7,41 +7,45 @@ import click
 from click.core import ParameterSource
 
 from rsched.cli import options
+from rsched.cli.help import Grouped
 
 _GRID_OPTIONS = ("jobs", "cluster", "force")
 
 
-@click.command()
+@click.command(cls=Grouped)
 @click.argument("target", metavar="[INSTANCE | CONFIG]", default="paper")
-@click.option("-a", "--algorithm", default="exact", metavar="NAME",
-              help="exact (default), search, pm, pr, pre, the last two with -pseudocode or -myopic, or a plugin's.")  # fmt: skip
+@click.option(
+    "-a",
+    "--algorithm",
+    default="exact",
+    metavar="NAME",
+    help="exact (default), search, pm, pr, pre, the last two with -pseudocode or -myopic, or a plugin's.",
+)
 @click.option("--time-limit", type=float, metavar="S", help="Seconds (default: 10 for exact, 1 for search).")
 @click.option("--iterations", type=float, metavar="N", help="A budget of search moves, for a repeatable run.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Of the search (default: 0).")
 @click.option("--start", metavar="PLAN", help="A plan to improve on.")
 @click.option(
-    "--plugin",
-    "plugins",
-    type=options.PATH,
-    multiple=True,
-    metavar="FILE",
-    help="Python that adds algorithms.",
+    "--plugin", "plugins", type=options.PATH, multiple=True, metavar="FILE", help="Python that adds algorithms."
 )
-@click.option("--out", type=options.PATH, metavar="PATH",
-              help="The plan's .csv, .xlsx or .json file, or a config's folder (default: results/<name>).")  # fmt: skip
-@options.judging
-@options.reading
 @click.option(
-    "-j", "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Config: processes (default: every core)."
+    "--out",
+    type=options.PATH,
+    metavar="PATH",
+    help="The plan's .csv, .xlsx or .json file, or a config's folder (default: results/<name>).",
 )
-@click.option("--cluster", metavar="ADDRESS", help="Config: the Dask scheduler to run on.")
-@click.option("--force", is_flag=True, help="Config: run again what is already stored.")
+@options.judging
+@options.planning
+@options.reading
+@click.option("-j", "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Processes (default: every core).")
+@click.option("--cluster", metavar="ADDRESS", help="The Dask scheduler to run on.")
+@click.option("--force", is_flag=True, help="Run again what is already stored.")
 @click.pass_context
 def solve(context: click.Context, /, target: str, out: Path | None, **given: Any) -> None:
-    """Plan the jobs in a file, or run a config's grid.
+    """Solve one instance with any algorithm, or run a config's grid.
 
     INSTANCE is a CSV, TSV, xlsx or JSON file, or - for standard input. CONFIG is a YAML file, or one of paper
-    (the default), smoke, beyond and study.
+    (the default), smoke, beyond, study and shops. To plan a shop's work, see rsched plan.
 
     \b
     Examples:
@@ -64,4 +68,4 @@ def solve(context: click.Context, /, target: str, out: Path | None, **given: Any
         context.exit(solve_grid(target, out, **chosen))
     from rsched.cli.single import solve_file
 
-    context.exit(solve_file(target, out, **chosen))
+    context.exit(solve_file(target, chosen | {"out": out}))

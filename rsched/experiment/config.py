@@ -13,12 +13,12 @@ from rsched import limits
 from rsched.errors import InputError, Problems, quote
 from rsched.experiment.dataset_config import read_datasets
 from rsched.experiment.datasets import Dataset
-from rsched.experiment.read_config import read_options
 from rsched.experiment.shipped import config_path
 from rsched.experiment.shops import Shop
 from rsched.experiment.study import Grid, InstanceFile, Method, Study
 from rsched.formats.instance import parse_instance
 from rsched.formats.options import ReadOptions
+from rsched.formats.options_file import config_options
 from rsched.formats.source import Source
 from rsched.formats.yaml_tree import Node
 from rsched.model.instance import check_size
@@ -98,7 +98,7 @@ class _ConfigReader:
         if "instances" in fields:
             if any(key in fields for key in generated):
                 raise node.refusal("a grid has either instances, or m, n and datasets, but not both")
-            options = read_options(fields.get("read"))
+            options = config_options(fields.get("read"), self._locate)
             found = _each(lambda item: self._instance_files(item, options), fields["instances"].items())
             grid = Grid(methods, files=tuple(dict.fromkeys(file for files in found for file in files)))
         else:

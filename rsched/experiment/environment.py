@@ -2,7 +2,6 @@
 
 import functools
 import json
-import math
 import os
 import platform
 import re
@@ -12,18 +11,8 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
+from rsched.solvers.cores import usable_cores
 from rsched.version import __version__
-
-
-def usable_cores() -> int:
-    """The cores that this process may use, within a container's quota."""
-    cores = os.cpu_count() or 1
-    if sys.platform == "linux":
-        cores = len(os.sched_getaffinity(0))
-    with suppress(OSError, ValueError):  # no cgroup, or "max" for no quota
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        cores = min(cores, max(1, math.floor(quota / period)))
-    return cores
 
 
 @functools.cache

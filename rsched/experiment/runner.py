@@ -10,11 +10,11 @@ from rsched.child import require_posix
 from rsched.errors import listing
 from rsched.experiment.cluster import connect, run_on_cluster
 from rsched.experiment.datasets import Generated
-from rsched.experiment.environment import usable_cores
 from rsched.experiment.pool import run_locally
 from rsched.experiment.store import Cell, Store, writing
 from rsched.experiment.study import Run, Study
 from rsched.experiment.worker import Task
+from rsched.solvers.cores import usable_cores
 from rsched.version import __version__
 
 log = logging.getLogger(__name__)

@@ -1,7 +1,8 @@
 """Reading an instance in whatever form it comes, and writing one as CSV."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import TYPE_CHECKING
 
 from rsched.errors import InputError
@@ -10,11 +11,13 @@ from rsched.formats.cells.json_text import is_json, parse_json
 from rsched.formats.cells.text import text_grid
 from rsched.formats.cells.workbook import Workbook
 from rsched.formats.options import Count, ReadOptions
+from rsched.formats.options_file import KEYS, read_options
 from rsched.formats.shapes.benchmark import benchmark_layout, benchmark_options, benchmark_table, without_sizes
 from rsched.formats.shapes.choose import instance_from
 from rsched.formats.shapes.header import header_score, table_of
 from rsched.formats.shapes.json_jobs import json_table
 from rsched.formats.shapes.sheets import workbook_table
+from rsched.formats.shop.options import Time
 from rsched.formats.source import PathLike, Source
 from rsched.formats.writing import csv_text
 from rsched.model.instance import Instance
@@ -39,6 +42,12 @@ def read(
     release: str | Sequence[str] | None = None,
     duration: str | None = None,
     count: Count | None = None,
+    hours: str | Sequence[str] = (),
+    closed: str | date | Sequence[str | date] = (),
+    busy_until: str | Mapping[str, Time] | None = None,
+    timezone: str | None = None,
+    now: Time | None = None,
+    shop: PathLike | None = None,
 ) -> Instance:
     """Read an instance from a file (CSV, TSV, a workbook, JSON or a benchmark layout), '-' or a DataFrame.
 
@@ -65,11 +74,19 @@ def read(
         The column of a fixed release, the two of an interval, or "none" if every job is there from the start.
     count
         A number of equal machines for one duration, or the number of each kind, as in {"Mill": 2, "Lathe": 3}.
+    hours, closed
+        Working hours, as in "Mon-Fri 08:00-12:00,13:00-16:00", and days off, as in "2027-01-11..2027-01-13".
+    busy_until
+        When machines come free, as in {"Mill A": "09:30"}.
+    timezone
+        The shop's, as in "Europe/Berlin", where releases have offsets from UTC.
+    now
+        The present time. Nothing starts before it, and `read_plan` then reads which jobs have started.
+    shop
+        A YAML file that holds any of these options.
     """
-    options = ReadOptions(
-        machines, ignore, unit, decimal, date_order, encoding, sheet, layout, job, release, duration, count
-    )
-    return read_with(source, options)
+    given = locals()
+    return read_with(source, read_options({key: given[key] for key in (*KEYS, "shop")}))
 
 
 def read_with(source: "PathLike | pd.DataFrame", options: ReadOptions) -> Instance:

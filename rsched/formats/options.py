@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from rsched import limits
 from rsched.errors import InputError, quote, suggest
+from rsched.formats.shop.options import ShopOptions
 from rsched.model.clock import UNIT_SECONDS
 
 JOBS_BY_MACHINES, MACHINES_BY_JOBS, ONE_DURATION, LONG = "jobs-by-machines", "machines-by-jobs", "one-duration", "long"
@@ -23,8 +24,8 @@ Count = int | str | Mapping[str, int | str]
 
 
 @dataclass(frozen=True)
-class ReadOptions:
-    """See `rsched.read`. Each is also a command-line option, and a key of a config's `read`."""
+class ReadOptions(ShopOptions):
+    """See `rsched.read`. Each is also a command-line option, and a key of a shop file and a config's `read`."""
 
     machines: Sequence[str] | None = None
     ignore: Sequence[str] = ()
@@ -40,6 +41,7 @@ class ReadOptions:
     count: Count | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name, choices in CHOICES.items():
             value = getattr(self, name)
             if value is not None and value not in choices:

@@ -47,6 +47,11 @@ class Node:
         return isinstance(self.raw, yaml.MappingNode)
 
     @property
+    def is_empty(self) -> bool:
+        """Whether there is no value, or an empty list or mapping."""
+        return not self.raw.value or self.raw.tag.endswith(":null")
+
+    @property
     def place(self) -> str:
         """The file, line and path."""
         return f"{self.source}, line {self.raw.start_mark.line + 1}" + (f", {self.path}" if self.path else "")

@@ -6,7 +6,7 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import cached_property
@@ -18,7 +18,8 @@ from numpy.typing import ArrayLike, NDArray
 from rsched import limits
 from rsched.errors import InputError, Problems, counted, quote
 from rsched.model.clock import Clock
-from rsched.model.ticks import MICRO, NEVER, Ints, Mask, decimal_text, to_millionths
+from rsched.model.shop import Shop
+from rsched.model.ticks import MICRO, NEVER, Ints, Mask, decimal_text, plain, to_millionths
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +44,8 @@ class Instance:
         Ticks to one unit of time; it is kept as small as the data allow.
     clock
         Set where releases were given as clock times.
+    shop
+        Working hours, busy machines and the present time. The releases above are as given, whatever these say.
     """
 
     jobs: tuple[str, ...]
@@ -53,6 +56,7 @@ class Instance:
     eligible: Mask
     scale: int = 1
     clock: Clock | None = None
+    shop: Shop = field(default_factory=Shop)
 
     def __post_init__(self) -> None:
         check_size(self.n, self.m)
@@ -126,6 +130,8 @@ class Instance:
         content = hashlib.sha256(json.dumps([self.jobs, self.machines, self.scale]).encode())
         for ticks in (self.release_min, self.release_max, self.processing):
             content.update(ticks.astype("<i8").tobytes())
+        if self.shop:
+            content.update(repr((self.clock, self.shop)).encode())
         return content.hexdigest()[:32]
 
     def units(self, ticks: int | np.integer[Any]) -> Fraction:
@@ -134,7 +140,17 @@ class Instance:
 
     def moment(self, time: Fraction | float) -> str:
         """A point in time, given in units, as the user would write it."""
-        return self.clock.text(time) if self.clock else decimal_text(time)
+        return self.clock.text(self.clock.rounded(time)) if self.clock else decimal_text(time)
+
+    def shown(self, time: Fraction) -> str | float:
+        """A point in time as a file holds it, unrounded: as text where there is a clock."""
+        return self.clock.text(time) if self.clock else plain(time)
+
+    @property
+    def value_unit(self) -> str:
+        """The unit of a regret or a makespan, in the plural."""
+        unit = self.clock.unit if self.clock else "time units"
+        return f"working {unit}" if self.shop.has_breaks else unit
 
     def __repr__(self) -> str:
         return f"<Instance: {counted(self.n, 'job')}, {counted(self.m, 'machine')}>"

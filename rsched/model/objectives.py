@@ -70,9 +70,14 @@ def early_makespan(instance: Instance, schedule: Schedule) -> Fraction:
 
 def relaxed_heads(instance: Instance) -> Heads:
     """The heads of the relaxed regret. They are in ticks × m, as the lower bounds are."""
-    m, bounds = instance.m, extreme_bounds(instance)
-    # The least bound may be the job's own, but its term is then the smaller of the two, as lo ≤ hi.
-    return Heads(np.maximum(m * instance.release_max - bounds, m * instance.release_min - bounds.min()), m)
+    return heads_against(instance, extreme_bounds(instance), instance.m)
+
+
+def heads_against(instance: Instance, optima: Ints, per_tick: int = 1) -> Heads:
+    """The heads of `regret_against`."""
+    # The least of the optima may be the job's own, but its term is then the smaller of the two, as lo ≤ hi.
+    late, early = per_tick * instance.release_max - optima, per_tick * instance.release_min - optima.min()
+    return Heads(np.maximum(late, early), per_tick)
 
 
 def latest_releases(instance: Instance) -> Heads:

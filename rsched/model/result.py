@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rsched.model.instance import Instance
-from rsched.model.schedule import Schedule, completion_times, durations
-from rsched.model.ticks import plain
+from rsched.model.schedule import Schedule
+from rsched.model.shop import Started
+from rsched.model.ticks import decimal_text, plain
+from rsched.model.timetable import Slot, plan_ends, timetable
+from rsched.model.workload import Workload
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,25 +22,56 @@ class Interval(NamedTuple):
     lower: float
     upper: float
 
+    def text(self) -> str:
+        """'3', or '3 to 5'."""
+        return " to ".join(dict.fromkeys(map(decimal_text, self)))
 
-class Slot(NamedTuple):
-    """One job of a plan. Earliest times hold when every job is early, and latest when every job is late."""
 
-    machine: str
-    position: int
+class Move(NamedTuple):
+    """A job that changes its machine, or, where the two are the same, its place in the order."""
+
     job: str
-    processing: Fraction
-    release_min: Fraction
-    release_max: Fraction
-    earliest_start: Fraction
-    latest_start: Fraction
-    earliest_finish: Fraction
-    latest_finish: Fraction
+    source: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Change:
+    """How a plan differs from the earlier one.
+
+    Attributes
+    ----------
+    carrying_on
+        The objective if the earlier plan went on, with each new job put in by its release.
+    gain
+        How much better the new plan is. It is zero where the earlier one stays.
+    """
+
+    moved: tuple[Move, ...]
+    added: tuple[str, ...]
+    dropped: tuple[str, ...]
+    carrying_on: Interval
+    gain: Interval
+
+    def marks(self) -> dict[str, str]:
+        """A few words for each job that is new or has moved."""
+        moved = {job: "reordered" if source == target else f"from {source}" for job, source, target in self.moved}
+        return moved | dict.fromkeys(self.added, "new")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
+        return {
+            "moved": [{"job": job, "from": source, "to": target} for job, source, target in self.moved],
+            "added": list(self.added),
+            "dropped": list(self.dropped),
+            "carrying_on": self.carrying_on._asdict(),
+            "gain": self.gain._asdict(),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation:
-    """How good a schedule is. Every value is computed from the schedule itself.
+    """How good a schedule is. Every value is computed from the schedule itself, and is in working time.
 
     Attributes
     ----------
@@ -49,7 +84,7 @@ class Evaluation:
     regret_bound
         The upper bound (12) on the true worst-case regret.
     critical_job
-        The job whose late release, with all others early, attains `value`.
+        The job whose late release, with all others early, attains `value`. None where a busy machine decides it.
     early_makespan, worst_makespan
         The makespan with every job early, and the largest over all scenarios.
     """
@@ -61,7 +96,7 @@ class Evaluation:
     relaxed_regret: float
     regret: Interval | None
     regret_bound: float
-    critical_job: str
+    critical_job: str | None
     early_makespan: float
     worst_makespan: float
     seconds: float
@@ -71,26 +106,23 @@ class Evaluation:
         """Each machine's jobs in running order, by name."""
         return self.schedule.names(self.instance)
 
+    @cached_property
+    def workload(self) -> Workload:
+        """The instance in working time, with its calendar."""
+        return Workload(self.instance)
+
+    @cached_property
+    def ends(self) -> tuple[Fraction, Fraction]:
+        """When the plan ends by the clock, with every job early and with every job late."""
+        return plan_ends(self.workload, self.schedule)
+
     def slots(self) -> list[Slot]:
         """The timetable, machine by machine, in exact numbers."""
-        instance = self.instance
-        lo, hi, time = instance.release_min, instance.release_max, durations(instance, self.schedule)
-        early, late = (completion_times(instance, self.schedule, releases) for releases in (lo, hi))
-        columns = (time, lo, hi, early - time, late - time, early, late)
-        return [
-            Slot(machine, position, instance.jobs[j], *(instance.units(column[j]) for column in columns))
-            for machine, jobs in zip(instance.machines, self.schedule.sequences, strict=True)
-            for position, j in enumerate(jobs, 1)
-        ]
+        return timetable(self.workload, self.schedule)
 
     def rows(self) -> list[list[str | float]]:
         """`slots` as plain numbers, with times as text where the instance has a clock."""
-        clock = self.instance.clock
-
-        def shown(time: Any) -> str | float:
-            return clock.text(time) if clock else plain(time)
-
-        return [[*slot[:3], plain(slot.processing), *map(shown, slot[4:])] for slot in self.slots()]
+        return [[*slot[:3], plain(slot.processing), *map(self.instance.shown, slot[4:])] for slot in self.slots()]
 
     def to_frame(self) -> "pd.DataFrame":
         """The timetable as a DataFrame with one row a job."""
@@ -109,8 +141,18 @@ class Evaluation:
         fields |= {"seconds": round(self.seconds, 6), "schedule": self.plan}
         if clock := self.instance.clock:
             fields["clock"] = {"unit": clock.unit, "origin": clock.text(0)}
+            if self.instance.shop.has_breaks:
+                fields["clock"]["working_time"] = True
             fields["timetable"] = [dict(zip(Slot._fields, row, strict=True)) for row in self.rows()]
+        if (now := self.instance.shop.now) is not None:
+            fields["now"] = self.instance.shown(now)
+            fields["started"] = list(map(self._record, self.instance.shop.started))
         return fields
+
+    def _record(self, job: Started) -> dict[str, Any]:
+        start, finish = (None if time is None else self.instance.shown(time) for time in (job.start, job.finish))
+        names = {"machine": job.machine, "job": job.job}
+        return names | {"processing": plain(job.processing), "started": start, "finished": finish}
 
     def _proof(self) -> dict[str, Any]:
         return {}
@@ -126,15 +168,22 @@ class Result(Evaluation):
         A proven bound on the best possible value, or None.
     status
         "optimal" only where that bound meets the value, else "feasible".
+    first_come
+        From `plan`: the objective of first come, first served.
+    change
+        Where an earlier plan was revised: what moved, and what that gains.
     """
 
     algorithm: str
     lower_bound: float | None
     status: Literal["optimal", "feasible"]
+    first_come: Interval | None = None
+    change: Change | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
-        return {"algorithm": self.algorithm, **super().to_dict()}
+        change = {"change": self.change.to_dict()} if self.change else {}
+        return {"algorithm": self.algorithm, **super().to_dict(), **change}
 
     def _proof(self) -> dict[str, Any]:
         return {"lower_bound": self.lower_bound, "status": self.status}

@@ -8,6 +8,7 @@ import numpy as np
 
 from rsched.errors import InputError, Problems, quote, suggest
 from rsched.model.instance import Instance
+from rsched.model.shop import Started
 from rsched.model.ticks import Ints
 
 Plan = Mapping[str, Sequence[str]]
@@ -52,6 +53,30 @@ class Schedule:
         return machine
 
 
+@dataclass(frozen=True, init=False)
+class Progress(Schedule):
+    """An earlier plan as it would be carried on, now that the day has begun or the jobs have changed.
+
+    Attributes
+    ----------
+    started
+        The planner's entries.
+    added, dropped
+        Jobs that the earlier plan did not have, and jobs of it that are no longer in the list.
+    """
+
+    started: tuple[Started, ...]
+    added: tuple[str, ...]
+    dropped: tuple[str, ...]
+
+    def __init__(
+        self, schedule: Schedule, started: Sequence[Started], added: Sequence[str], dropped: Sequence[str]
+    ) -> None:
+        super().__init__(schedule.sequences)
+        for name, values in (("started", started), ("added", added), ("dropped", dropped)):
+            object.__setattr__(self, name, tuple(values))
+
+
 class ScheduleBuilder:
     """Assembles a schedule from untrusted entries, and refuses one that misses, repeats or misplaces a job."""
 
@@ -85,10 +110,10 @@ class ScheduleBuilder:
         else:
             self.append(self._machines[machine], self._jobs[job], place)
 
-    def finish(self) -> Schedule:
-        """The schedule, or an InputError with every fault found."""
+    def finish(self, *, whole: bool = True) -> Schedule:
+        """The schedule, or an InputError with every fault found. Unless it must be `whole`, it may lack jobs."""
         for j, name in enumerate(self._instance.jobs):
-            if j not in self._seen:
+            if whole and j not in self._seen:
                 self._refuse("", f"job {quote(name)} is missing from the plan")
         self._problems.check()
         return Schedule(self._sequences)

@@ -1,87 +1,140 @@
 """A result in plain words, for someone who has not read the paper."""
 
-import re
+import textwrap
 from fractions import Fraction
 
-from tabulate import tabulate
-
-from rsched.errors import counted, listing
+from rsched.errors import counted, listing, printable
 from rsched.model.instance import Instance
 from rsched.model.objectives import OBJECTIVES, RELAXED
-from rsched.model.result import Evaluation, Result
+from rsched.model.result import Change, Evaluation, Interval, Result
 from rsched.model.ticks import decimal_text
+from rsched.report.timetable import WIDTH, timetable_text
+
+_MOST_MOVES = 8  # that are spelt out; the timetable marks them all
 
 
 def describe_input(name: str, instance: Instance) -> str:
     """What was read."""
-    first, last = (instance.moment(instance.units(t)) for t in (instance.release_min.min(), instance.release_max.max()))
+    shop, moment = instance.shop, instance.moment
+    first, last = (moment(instance.units(t)) for t in (instance.release_min.min(), instance.release_max.max()))
+    released = f"at {first}" if first == last else f"from {first} to {last}"
     unit = f" Processing times are in {instance.clock.unit}." if instance.clock else ""
-    machines = listing([_printable(machine) for machine in instance.machines], 50)
-    return (
-        f"Read {name}: {counted(instance.n, 'job')}, released from {first} to {last}.{unit}\n"
-        f"{counted(instance.m, 'machine').capitalize()}: {machines}."
-    )
+    lines = [f"Read {name}: {counted(instance.n, 'job')}, released {released}.{unit}"]
+    if shop.hours:
+        lines.append(f"Working hours: {printable('; '.join(shop.hours))}.")
+    if shop.closed:
+        lines.append(f"Closed: {listing([_closure(instance, *span) for span in shop.closed], 6)}.")
+    if shop.busy:
+        over = " (which is past)"
+        busy = [f"{printable(m)} until {moment(t)}{over * (t < (shop.now or t))}" for m, t in shop.busy]
+        lines.append(f"Busy: {listing(busy)}.")
+    if shop.now is not None:
+        lines.append(f"It is now {moment(shop.now)}.")
+    return _joined(instance, lines)
 
 
 def describe(result: Evaluation) -> str:
     """How good the plan is, and then its timetable."""
-    return "\n".join([*_verdict(result), "", _timetable(result)])
+    return f"{_joined(result.instance, _verdict(result))}\n\n{timetable_text(result)}"
+
+
+def _joined(instance: Instance, lines: list[str]) -> str:
+    """Dates make lines long. They are broken between words, and so never inside a date or a time."""
+    if instance.shop or (instance.clock and instance.clock.origin):
+        lines = [textwrap.fill(line, WIDTH, break_on_hyphens=False, subsequent_indent="  ") for line in lines]
+    return "\n".join(lines)
+
+
+def _closure(instance: Instance, start: Fraction, end: Fraction) -> str:
+    assert instance.clock
+    first, last = instance.moment(start), instance.moment(end)
+    if first[11:16] == last[11:16] == "00:00":
+        first, last = first[:10], instance.clock.text(end - Fraction(1, instance.clock.microseconds))[:10]
+    return first if first == last else f"{first} to {last}"
+
+
+def _span(instance: Instance, length: float | Interval) -> str:
+    text = length.text() if isinstance(length, Interval) else decimal_text(length)
+    return f"{text} {instance.value_unit.removesuffix('s') if text == '1' else instance.value_unit}"
 
 
 def _verdict(result: Evaluation) -> list[str]:
-    instance, job, objective = result.instance, _printable(result.critical_job), OBJECTIVES[result.objective]
-
-    def span(length: float) -> str:
-        unit = instance.clock.unit if instance.clock else "time units"
-        return f"{decimal_text(length)} {unit.removesuffix('s') if length == 1 else unit}"
-
-    end = f"The plan ends at {instance.moment(result.early_makespan)} if every job is early, "
-    lines = [end + f"and at {instance.moment(result.worst_makespan)} at the latest."]
+    instance, objective = result.instance, OBJECTIVES[result.objective]
+    early, late = map(instance.moment, result.ends)
+    if not result.workload.waiting:
+        return [f"Every job has started, so nothing is left to plan. The work ends at {late}."]
+    lines = [f"The plan ends at {early} if every job is early, and at {late} at the latest."]
     if objective.is_regret:
-        amount = f"at most {span(result.value)}"
-        if result.regret:
-            exact = result.regret.lower == result.regret.upper
-            amount = span(result.value) if exact else f"{decimal_text(result.regret.lower)} to {span(result.value)}"
+        amount = _span(instance, result.regret) if result.regret else f"at most {_span(instance, result.value)}"
         lines.append(
             f"At worst it ends {amount} later than a plan made with perfect foresight ({objective.short_title})."
         )
-    if result.value and (instance.release_min < instance.release_max).any():
-        latest = instance.moment(instance.units(instance.release_max[instance.jobs.index(result.critical_job)]))
-        lines.append(f"That worst case comes when {job} is released late, at {latest}, and every other job early.")
+    lines += _worst_case(result)
     if isinstance(result, Result):
-        found = f"{result.algorithm}, {result.seconds:.2f} s"
-        if result.status == "optimal":
-            lines.append(f"No plan does better by this measure: proved optimal ({found}).")
-        elif result.lower_bound is None:
-            lines.append(f"A better plan may exist; `-a exact` tells how much better ({found}).")
-        else:
-            gap = Fraction(result.value) - Fraction(result.lower_bound)
-            lines.append(
-                f"The best possible plan is at most {span(float(gap))} better: "
-                f"none goes below {decimal_text(result.lower_bound)} ({found})."
-            )
-    else:
-        if objective is not RELAXED:
-            lines.append(f"Its relaxed regret is {span(result.relaxed_regret)}.")
-        lines.append(f"A simpler limit on its regret, bound (12) of the paper, is {span(result.regret_bound)}.")
-    return lines
+        lines += [_rival(result, "First come, first served", result.first_come)] if result.first_come else []
+        return [*lines, _proof(result), *(_changes(result, result.change) if result.change else ())]
+    if objective is not RELAXED:
+        lines.append(f"Its relaxed regret is {_span(instance, result.relaxed_regret)}.")
+    return [
+        *lines,
+        f"A simpler limit on its regret, bound (12) of the paper, is {_span(instance, result.regret_bound)}.",
+    ]
 
 
-def _timetable(result: Evaluation) -> str:
-    moment = result.instance.moment
-    rows: dict[str, list[list[str]]] = {machine: [] for machine in result.instance.machines}
-    for slot in result.slots():
-        times = [f"{moment(slot[k])} – {moment(slot[k + 1])}" for k in (4, 6, 8)]  # type: ignore[arg-type]
-        rows[slot.machine].append(["", _printable(slot.job), decimal_text(slot.processing), *times])
-    lines = []
-    for machine, jobs in rows.items():
-        first, *rest = jobs or [["", "(idle)"]]
-        lines += [[_printable(machine), *first[1:]], *rest]
-    headers = ["Machine", "Job", "Time", "Release", "Start", "Finish"]
-    table = tabulate(lines, headers, disable_numparse=True, colalign=["left", "left", *["right"] * 4])
-    return f"{table}\nEach range runs from earliest to latest."
+def _worst_case(result: Evaluation) -> list[str]:
+    instance, work = result.instance, result.workload
+    for i, free in work.ready.items():
+        if float(free) == result.worst_makespan:
+            return [f"{printable(instance.machines[i])} is busy until then, and that alone decides the end."]
+    if not (result.value and (work.plain.release_min < work.plain.release_max).any()):
+        return []
+    if result.critical_job is None:
+        return ["That worst case comes when every job is early."]
+    job = printable(result.critical_job)
+    latest = instance.units(instance.release_max[instance.jobs.index(result.critical_job)])
+    if latest <= (instance.shop.now or -1):
+        return ["That worst case comes when every job is early."]
+    return [
+        f"That worst case comes when {job} is released late, at {instance.moment(latest)}, and every other job early."
+    ]
 
 
-def _printable(name: str) -> str:
-    """A name with no line break or escape code that would disturb a terminal."""
-    return re.sub("[\x00-\x1f\x7f-\x9f]", " ", name)
+def _rival(result: Result, name: str, value: Interval) -> str:
+    if OBJECTIVES[result.objective].is_regret:
+        return f"{name} has a regret of {_span(result.instance, value)}."
+    return f"{name} ends at {_by_the_clock(result, value.upper)} at the latest."
+
+
+def _by_the_clock(result: Result, makespan: float) -> str:
+    return result.instance.moment(result.workload.calendar.finish(Fraction(makespan)))
+
+
+def _proof(result: Result) -> str:
+    found = f"{result.algorithm}, {result.seconds:.2f} s"
+    if result.status == "optimal":
+        return f"No plan does better by this measure: proved optimal ({found})."
+    if result.lower_bound is None:
+        return f"A better plan may exist; `-a exact` tells how much better ({found})."
+    gap = _span(result.instance, float(Fraction(result.value) - Fraction(result.lower_bound)))
+    limit = f"goes below {decimal_text(result.lower_bound)}"
+    if result.instance.clock and not OBJECTIVES[result.objective].is_regret:
+        limit = f"is sure to end before {_by_the_clock(result, result.lower_bound)}"
+    return f"The best possible plan is at most {gap} better: none {limit} ({found})."
+
+
+def _changes(result: Result, change: Change) -> list[str]:
+    if change.gain.upper == 0:
+        nothing = "Changing it gains nothing" if result.status == "optimal" else "No better one was found"
+        joined = f", with {counted(len(change.added), 'new job')} put in" if change.added else ""
+        return ["", f"The old plan stays{joined}. {nothing}."]
+    moves = [
+        f"  {job} runs in another order on {target}" if source == target else f"  {job}: from {source} to {target}"
+        for job, source, target in (map(printable, move) for move in change.moved[:_MOST_MOVES])
+    ]
+    if len(change.moved) > _MOST_MOVES:
+        moves.append(f"  and {len(change.moved) - _MOST_MOVES} more, which the timetable marks")
+    gain = _span(result.instance, change.gain)
+    summary = f"Moving {counted(len(change.moved), 'job')} gains {gain}:"
+    if not change.moved:
+        summary = f"A better place for what is new gains {gain}; no other job moves."
+    return ["", _rival(result, "Carrying on with the old plan", change.carrying_on), summary, *moves]

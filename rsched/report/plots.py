@@ -16,7 +16,8 @@ from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.report import figure as colours
 from rsched.report.cells import CELL, gather, published
 from rsched.report.comparison import Comparison, comparisons
-from rsched.report.figure import literal, shorten
+from rsched.report.figure import literal
+from rsched.report.names import shorten
 
 _COLOURS = (
     colours.BLUE,
@@ -97,7 +98,7 @@ def _by_size(
             for label, line in cells[(cells["dataset"] == dataset) & (cells[other] == value)].groupby("label"):
                 has_published |= _draw_line(ax, line.sort_values(size), size, styles[label], theirs)
             _tidy(ax, _AXES[size], title if ax is row[0] else "")
-            ax.set_title(f"{shorten(dataset, 24)}, {other} = {value}", fontsize=9, **literal())
+            ax.set_title(f"{shorten(dataset, 24)}, {other} = {value}", fontsize=9, **literal([dataset]))
             ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
             if log:
                 ax.set_yscale("log")
@@ -132,7 +133,7 @@ def _by_file(runs: pd.DataFrame, title: str, styles: Styles) -> Figure:
         y = np.arange(len(shown)) + 0.6 * (k + 0.5) / len(labels) - 0.3
         ax.errorbar(own["value"], y, xerr=own["ci95"].fillna(0), markersize=4, **_without(styles[label], "linestyle"))
     _tidy(ax, title + (f" (the first {len(shown)} of {len(names)} files)" if names != shown else ""), "")
-    ax.set_yticks(range(len(shown)), [shorten(name, 36) for name in shown], **literal())
+    ax.set_yticks(range(len(shown)), [shorten(name, 36) for name in shown], **literal(shown))
     ax.set_ylim(len(shown) - 0.5, -0.5)
     _legend(figure, [(label, _without(styles[label], "linestyle")) for label in labels])
     return figure
@@ -177,4 +178,4 @@ def _legend(figure: Figure, entries: list[tuple[str, dict[str, Any]]]) -> None:
     columns = max(1, int(figure.get_figwidth() / (0.6 + 0.065 * max(map(len, labels)))))
     legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=8)
     for text in legend.get_texts():
-        text.set(**literal())
+        text.set(**literal(labels))

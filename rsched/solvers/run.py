@@ -1,20 +1,26 @@
-"""The two ways in: solve an instance, or evaluate a plan."""
+"""The ways in: solve an instance, plan a shop's work, or evaluate a plan."""
 
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from rsched.errors import InputError
+from rsched.limits import MAX_THREADS
 from rsched.model.instance import Instance
 from rsched.model.objectives import OBJECTIVES
 from rsched.model.result import Evaluation, Result
-from rsched.model.schedule import Plan, Schedule
+from rsched.model.schedule import Plan, Progress, Schedule
+from rsched.model.shop import Shop
+from rsched.model.workload import Workload
+from rsched.solvers.cores import usable_cores
 from rsched.solvers.interface import Settings, Solution
+from rsched.solvers.planning.rivals import Rivals
 from rsched.solvers.registry import Algorithm, find
 from rsched.solvers.scoring import evaluation_of, result_of
 
 CERTIFY_SECONDS = 10  # the default time for the true regret of a given schedule
+PLAN_SECONDS = 8  # so that the whole command, with its files, is done in ten
 
 
 def solve(
@@ -51,26 +57,75 @@ def solve(
     progress
         Called with the best result so far, at most a few times a second.
     """
-    _check_instance(instance)
-    chosen = find(algorithm)
-    settings = replace(
-        Settings(objective, time_limit, iterations, seed, stop=stop or threading.Event(), threads=threads),
-        time_limit=limit_for(chosen, objective, time_limit, iterations),
-        start=None if start is None else _schedule(instance, start),
-    )
+    settings = Settings(objective, time_limit, iterations, seed, stop=stop or threading.Event(), threads=threads)
+    return Request(find(algorithm), settings).run(instance, start, progress)
 
-    def report(solution: Solution) -> None:
-        if progress:
-            progress(result_of(instance, solution, settings, chosen.name))
 
-    prepare(chosen, objective)
-    settings = replace(settings, started=time.perf_counter(), progress=report if progress else None)
-    found = chosen.function(instance, settings)
-    if not isinstance(found, Solution):
-        found = Solution(Schedule.of(instance, found))
-    else:
-        found = replace(found, schedule=Schedule.of(instance, found.schedule))
-    return result_of(instance, _certified(instance, found, settings), settings, chosen.name)
+def plan(
+    instance: Instance,
+    *,
+    objective: str = "regret",
+    time_limit: float | None = None,
+    threads: int | None = None,
+    start: Schedule | Plan | Evaluation | None = None,
+    stop: threading.Event | None = None,
+    progress: Callable[[Result], None] | None = None,
+) -> Result:
+    """`solve` for a planner: the true regret, on all cores, for 8 s at most, compared with first come, first served.
+
+    `start` is the plan so far, as `read_plan` gives it. It stays unless another is better, and the result's `change`
+    says what moved.
+    """
+    return Request.of_planner(objective, time_limit, threads, stop).run(instance, start, progress)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to solve with. For a planner, the result is compared with first come, first served and with any start."""
+
+    algorithm: Algorithm
+    settings: Settings
+    is_planner: bool = False
+
+    @classmethod
+    def of_planner(
+        cls, objective: str, time_limit: float | None, threads: int | None, stop: threading.Event | None = None
+    ) -> "Request":
+        """The choices of `plan`."""
+        limit = PLAN_SECONDS if time_limit is None else time_limit
+        cores = min(usable_cores(), MAX_THREADS) if threads is None else threads
+        return cls(find("exact"), Settings(objective, limit, stop=stop or threading.Event(), threads=cores), True)
+
+    def run(
+        self, instance: Instance, start: Schedule | Plan | Evaluation | None, progress: Callable[[Result], None] | None
+    ) -> Result:
+        """Solve the instance."""
+        chosen, settings = self.algorithm, self.settings
+        work, schedule = _workload(instance, start)
+        if schedule and not isinstance(schedule, Progress) and (self.is_planner or instance.shop.now is not None):
+            schedule = Progress(schedule, (), (), ())
+        rivals = Rivals(work, schedule if isinstance(schedule, Progress) else None, with_first_come=self.is_planner)
+
+        def report(solution: Solution) -> None:
+            if progress:
+                progress(result_of(work, solution, settings, chosen.name))
+
+        prepare(chosen, settings.objective)
+        settings = replace(
+            settings,
+            time_limit=limit_for(chosen, settings.objective, settings.time_limit, settings.iterations),
+            start=work.narrow(schedule) if schedule else None,
+            started=time.perf_counter(),
+            progress=report if progress else None,
+        )
+        own = rivals.solver_settings(settings)
+        found = chosen.function(work.plain, own)
+        if not isinstance(found, Solution):
+            found = Solution(Schedule.of(work.plain, found))
+        else:
+            found = replace(found, schedule=Schedule.of(work.plain, found.schedule))
+        found = replace(found, schedule=work.narrow(work.widen(found.schedule)))
+        return rivals.result(_certified(work.plain, found, own), settings, chosen.name)
 
 
 def evaluate(
@@ -87,13 +142,14 @@ def evaluate(
     With the objective "regret", up to `time_limit` seconds (10 by default) on `threads` cores go into certifying
     the true regret.
     """
-    _check_instance(instance)
-    schedule = _schedule(instance, plan)
+    work, schedule = _workload(instance, plan)
+    if schedule is None:
+        raise InputError("there is no plan to evaluate")
     limit = CERTIFY_SECONDS if time_limit is None else time_limit
     settings = Settings(objective, limit, stop=stop or threading.Event(), threads=threads)
     prepare(None, objective)
     settings = replace(settings, started=time.perf_counter())
-    return evaluation_of(instance, _certified(instance, Solution(schedule), settings), settings)
+    return evaluation_of(work, _certified(work.plain, Solution(work.narrow(schedule)), settings), settings)
 
 
 def limit_for(algorithm: Algorithm, objective: str, time_limit: float | None, iterations: int | None) -> float | None:
@@ -116,13 +172,21 @@ def prepare(algorithm: Algorithm | None, objective: str) -> None:
         warm_up()
 
 
-def _check_instance(instance: object) -> None:
+def _workload(instance: Instance, given: Schedule | Plan | Evaluation | None) -> tuple[Workload, Schedule | None]:
+    """The work that is left, and the checked plan. A plan that knows which jobs have started passes that on."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}; rsched.read(...) makes one")
-
-
-def _schedule(instance: Instance, plan: Schedule | Plan | Evaluation) -> Schedule:
-    return Schedule.of(instance, plan.plan if isinstance(plan, Evaluation) else plan)
+    if given is None:
+        return Workload(instance), None
+    schedule = Schedule.of(instance, given.plan if isinstance(given, Evaluation) else given)
+    known = given.instance.shop if isinstance(given, Evaluation) else given
+    if isinstance(known, Shop | Progress) and known.started:
+        if instance.shop.now is None:
+            raise InputError("jobs of the plan have started, so the instance needs the time: rsched.read(..., now=...)")
+        if isinstance(given, Evaluation) and given.instance.clock != instance.clock:
+            raise InputError("the result counts time from another day; use write_plan, and then read_plan")
+        instance = replace(instance, shop=replace(instance.shop, started=known.started))
+    return Workload(instance), given if isinstance(given, Progress) else schedule
 
 
 def _certified(instance: Instance, solution: Solution, settings: Settings) -> Solution:

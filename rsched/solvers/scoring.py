@@ -1,7 +1,7 @@
 """Turning a schedule into reported values. Nothing that an algorithm says of its own value is used."""
 
-import functools
 import time
+from dataclasses import replace
 from fractions import Fraction
 
 from rsched.errors import RschedError
@@ -9,17 +9,18 @@ from rsched.model import objectives
 from rsched.model.instance import Instance
 from rsched.model.result import Evaluation, Interval, Result
 from rsched.model.ticks import plain
+from rsched.model.workload import Workload
 from rsched.solvers.interface import Settings, Solution
 
 
-def evaluation_of(instance: Instance, solution: Solution, settings: Settings) -> Evaluation:
-    """Every measure of the solution's schedule."""
-    return _measure(instance, solution, settings)[0]
+def evaluation_of(work: Workload, solution: Solution, settings: Settings) -> Evaluation:
+    """Every measure of a solution of `work.plain`."""
+    return _measure(work, solution, settings)[0]
 
 
-def result_of(instance: Instance, solution: Solution, settings: Settings, algorithm: str) -> Result:
+def result_of(work: Workload, solution: Solution, settings: Settings, algorithm: str) -> Result:
     """The evaluation, with the bound and the status that it proves."""
-    evaluation, value = _measure(instance, solution, settings)
+    evaluation, value = _measure(work, solution, settings)
     bound = solution.lower_bound
     # A float taken from a `Result` has been rounded, just as this value will be. Exact bounds get no such leeway.
     if isinstance(bound, float) and bound == float(value):
@@ -34,27 +35,39 @@ def result_of(instance: Instance, solution: Solution, settings: Settings, algori
     )
 
 
-def _measure(instance: Instance, solution: Solution, settings: Settings) -> tuple[Evaluation, Fraction]:
-    schedule, objective, regret = solution.schedule, objectives.OBJECTIVES[settings.objective], None
-    measured = functools.cache(lambda worst_case: worst_case(instance, schedule))
-    worst = measured(objective.worst_case)
-    if objective.needs_optima:
-        least = Fraction(0)  # until optima are known, the regret is between zero and the relaxed regret
-        if solution.optima:
-            worst = objectives.regret_against(instance, schedule, solution.optima[0])
-            least = max(least, objectives.regret_against(instance, schedule, solution.optima[1]).value)
-        regret = Interval(plain(least), plain(worst.value))
+def limits_of(instance: Instance, solution: Solution, objective: str) -> tuple[Fraction, Fraction]:
+    """The least and the most that the solution's value can be. They differ only for the true regret."""
+    least, worst = _bracket(instance, solution, objectives.OBJECTIVES[objective])
+    return least, worst.value
+
+
+def _bracket(
+    instance: Instance, solution: Solution, objective: objectives.Objective
+) -> tuple[Fraction, objectives.WorstCase]:
+    if objective.needs_optima and solution.optima:
+        most, least = (objectives.regret_against(instance, solution.schedule, side) for side in solution.optima)
+        return max(least.value, Fraction(0)), most
+    worst = objective.worst_case(instance, solution.schedule)
+    # Until optima are known, the regret is between zero and the relaxed regret.
+    return Fraction(0) if objective.needs_optima else worst.value, worst
+
+
+def _measure(work: Workload, solution: Solution, settings: Settings) -> tuple[Evaluation, Fraction]:
+    instance, objective, whole = work.plain, objectives.OBJECTIVES[settings.objective], work.widen(solution.schedule)
+    schedule = work.narrow(whole)  # each stand-in runs first, wherever the algorithm put it
+    least, worst = _bracket(instance, replace(solution, schedule=schedule), objective)
+    relaxed = worst if objective is objectives.RELAXED else objectives.relaxed_regret(instance, schedule)
     evaluation = Evaluation(
-        instance=instance,
-        schedule=schedule,
+        instance=work.instance,
+        schedule=whole,
         objective=settings.objective,
         value=plain(worst.value),
-        relaxed_regret=plain(measured(objectives.relaxed_regret).value),
-        regret=regret,
+        relaxed_regret=plain(relaxed.value),
+        regret=Interval(plain(least), plain(worst.value)) if objective.needs_optima else None,
         regret_bound=plain(objectives.regret_upper_bound(instance, schedule)),
-        critical_job=instance.jobs[worst.job],
+        critical_job=instance.jobs[worst.job] if worst.job < len(work.waiting) else None,
         early_makespan=plain(objectives.early_makespan(instance, schedule)),
-        worst_makespan=plain(measured(objectives.worst_makespan).value),
+        worst_makespan=plain(objectives.worst_makespan(instance, schedule).value),
         seconds=time.perf_counter() - settings.started,
     )
     return evaluation, worst.value

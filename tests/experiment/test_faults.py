@@ -16,8 +16,8 @@ from pathlib import Path
 
 import pytest
 
-from rsched.experiment.environment import usable_cores
 from rsched.experiment.results import load_results
+from rsched.solvers.cores import usable_cores
 from tests.experiment.faults import SOLVE, attempts, check_failures_are_recorded_shown_and_retried, log, statuses
 from tests.support import DATA, is_alive, start, wait_until
 

@@ -19,6 +19,7 @@ from rsched.formats.shapes.doubts import doubt_about_numbers, doubt_about_times
 from rsched.formats.shapes.lists import window_in
 from rsched.formats.shapes.table import ABSENT, Column, Reading, Table, is_blank, sized
 from rsched.formats.shapes.words import duration_rank, header_key, stated_unit
+from rsched.formats.shop.options import with_shop
 from rsched.model.clock import UNIT_SECONDS, Clock
 from rsched.model.instance import Instance, check_span, numbered
 from rsched.model.ticks import MICRO, Ints
@@ -63,9 +64,10 @@ class _ValueReader:
             notes.append(f"times are counted in {self._unit}")
         self._table.notes += filter(None, notes)
         try:
-            return self._assemble(jobs, releases, times)
+            instance = self._assemble(jobs, releases, times)
         except InputError as error:
             raise error.at(self._table.name) from None
+        return with_shop(self._table.name, instance, self._options, self._options.date_order, self._unit)
 
     def _has_lengths(self) -> bool:
         return any(duration_of(cell) is not None for column in self._timed for cell in column.filled[:1])
@@ -202,7 +204,8 @@ class _ValueReader:
         if self._has_clock:
             start = min(releases)
             origin = datetime.combine(start.date(), time(), start.tzinfo) if isinstance(start, datetime) else None
-            clock, seconds = Clock(self._unit, origin), UNIT_SECONDS[self._unit]
+            stamped = tuple(releases) if origin and origin.tzinfo else ()
+            clock, seconds = Clock(self._unit, origin, stamped), UNIT_SECONDS[self._unit]
             releases = [(moment - (origin or timedelta())) // timedelta(microseconds=1) for moment in releases]
         # With a clock the fine unit is the microsecond. Common factors go first, or the times could overflow.
         common = int(np.gcd.reduce(times, axis=None))

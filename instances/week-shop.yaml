@@ -1,0 +1,8 @@
+# The shop that makes week.csv. Any option of the groups "The shop" and "Reading the jobs" can stand here.
+hours:
+  - Mon-Thu 08:00-12:00,13:00-16:00
+  - Fri 08:00-13:00
+closed:
+  - 2027-01-11
+busy_until:
+  Mill B: 2027-01-04 09:30

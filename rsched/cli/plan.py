@@ -1,0 +1,39 @@
+"""`rsched plan`."""
+
+from typing import Any
+
+import click
+
+from rsched.cli import options
+from rsched.cli.help import Grouped
+
+
+@click.command(cls=Grouped)
+@click.argument("jobs")
+@click.option("--out", type=options.PATH, metavar="PLAN", help="Write the plan to a .xlsx, .csv or .json file.")
+@click.option("--start", metavar="PLAN", help="The plan so far, with the times at which jobs started and finished.")
+@click.option(
+    "--objective",
+    type=click.Choice(("regret", "makespan"), case_sensitive=False),
+    default="regret",
+    help="The least regret (default), or the earliest end if every job is late.",
+)
+@click.option("--time-limit", type=float, metavar="S", help="Seconds to think (default: 8).")
+@click.option("--threads", type=int, metavar="N", help="Cores to use (default: all).")
+@options.planning
+@options.reading
+@click.pass_context
+def plan(context: click.Context, /, jobs: str, **given: Any) -> None:
+    """Plan a shop's work, or plan it again.
+
+    JOBS is a spreadsheet, CSV or JSON file with each job's arrival window and its time on each machine. The plan has
+    the least regret: the most that it can end later than one made with perfect foresight.
+
+    \b
+    Examples:
+      rsched plan jobs.xlsx --hours "Mon-Fri 08:00-16:00" --out plan.xlsx --gantt plan.pdf
+      rsched plan jobs.xlsx --shop shop.yaml --now "2027-01-08 14:30" --start plan.xlsx --out plan.xlsx
+    """
+    from rsched.cli.single import plan_file
+
+    context.exit(plan_file(jobs, given))

@@ -1,0 +1,167 @@
+"""The rows of a plan, from a result's JSON or from a table with the columns `machine` and `job`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from rsched.errors import InputError, listing, quote
+from rsched.formats.cells.grid import Cell, Grid, Unsaved, clean, name_of
+from rsched.formats.cells.json_text import is_json, parse_json
+from rsched.formats.cells.text import text_grid
+from rsched.formats.cells.workbook import Workbook
+from rsched.formats.shapes.words import header_key, job_rank
+from rsched.formats.source import Source
+
+_ROLES = {
+    "machine": re.compile("(?:machine|resource|station|line)(?:s|id|name|no|nr|number)?"),
+    "position": re.compile("position|pos|sequence|seq|order|rank|step|start|starttime"),
+    "started": re.compile("started(?:at)?|actualstart"),
+    "finished": re.compile("finished(?:at)?|actual(?:finish|end)"),
+    "processing": re.compile("processing"),
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One job of a plan, as written.
+
+    Attributes
+    ----------
+    place
+        Within the file, as in "row 3".
+    cells
+        The whole row, by header.
+    fault
+        What is wrong with the row as a whole, if anything.
+    """
+
+    place: str
+    machine: str
+    job: str
+    position: Cell = ""
+    started: Cell = ""
+    finished: Cell = ""
+    processing: Cell = ""
+    cells: Mapping[str, Cell] = field(default_factory=dict)
+    fault: str = ""
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether the planner has entered a time."""
+        return self.started != "" or self.finished != ""
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A plan as written. `titles` has the header of each of an entry's fields that there is a column for."""
+
+    name: str
+    rows: list[Entry]
+    titles: Mapping[str, str] = field(default_factory=dict)
+
+    def place(self, entry: Entry, role: str = "") -> str:
+        """The file and the row, and the column if a role is given."""
+        column = f", column {quote(self.titles.get(role, role))}" if role else ""
+        return f"{self.name}, {entry.place}{column}"
+
+
+def file_entries(source: Source, encoding: str | None, sheet: str | None) -> Entries:
+    """The plan in a file of any format."""
+    if source.is_workbook:
+        book = Workbook(source)
+        sheets = [sheet] if sheet else plan_sheets(book)
+        if len(sheets) > 1:
+            raise book.undecided(sheets, "--plan-sheet")
+        return table_entries(book.grid(sheets[0]))
+    text = source.text(encoding)
+    if is_json(text):
+        return _json_entries(source.name, parse_json(source.name, text))
+    return table_entries(text_grid(source.name, text, _header_score))
+
+
+def plan_sheets(book: Workbook) -> list[str]:
+    """The sheets that look most like a plan."""
+    return book.likeliest(_header_score)
+
+
+def table_entries(grid: Grid) -> Entries:
+    """The plan in a table."""
+    rows = grid.rows(grid.header_at(_header_score))
+    number, header = next(rows)
+    found = _find(header)
+    if len(found["machine"]) != 1 or len(found["job"]) != 1:
+        titles = listing([quote(title) for title in header], 6)
+        raise InputError(f"{grid.place(number)}: a plan needs one column machine and one column job; found {titles}")
+    columns = {role: ks[0] for role, ks in found.items() if ks}
+    entries = []
+    for number, cells in rows:
+        is_long = grid.delimiter and any(cell != "" for cell in cells[len(header) :])
+        cells += [""] * (len(header) - len(cells))
+        fields = {role: cells[k] for role, k in columns.items()}
+        for role in ("machine", "job"):
+            if isinstance(fields[role], Unsaved):
+                raise fields[role].refusal()
+            fields[role] = name_of(fields[role])
+        fault = "the row has more cells than the header" if is_long else ""
+        entries.append(Entry(f"{grid.row_word} {number}", **fields, cells=_by_title(header, cells), fault=fault))
+    return Entries(grid.name, entries, {role: name_of(header[k]) for role, k in columns.items()})
+
+
+def _by_title(header: Sequence[Cell], cells: Sequence[Cell]) -> dict[str, Cell]:
+    """A column with no title of its own goes by its number."""
+    row: dict[str, Cell] = {}
+    for k, cell in enumerate(cells):
+        title = name_of(header[k]) if k < len(header) else ""
+        if title or cell != "":
+            row[title if title and title not in row else f"column {k + 1}"] = cell
+    return row
+
+
+def _find(cells: Sequence[Cell]) -> dict[str, list[int]]:
+    """The columns that may have each role; for the job, only the likeliest."""
+    keys = [header_key(cell) for cell in cells]
+    ranks = {k: rank for k, key in enumerate(keys) if (rank := job_rank(key)) is not None}
+    found = {role: [k for k, key in enumerate(keys) if words.fullmatch(key)] for role, words in _ROLES.items()}
+    found["job"] = [k for k in ranks if ranks[k] == min(ranks.values())]
+    return found | {"position": [k for k in found["position"] if k not in found["job"]]}
+
+
+def _header_score(cells: Sequence[Cell]) -> int:
+    found = _find(cells)
+    return bool(found["machine"]) + bool(found["job"])
+
+
+def _json_entries(name: str, document: Any) -> Entries:
+    begun = []
+    if isinstance(document, dict):
+        for key, value in document.items():
+            if header_key(key) == "schedule" and isinstance(value, dict):
+                begun = _records(name, document["started"]).rows if document.get("started") else []
+                document = value
+                break
+    if isinstance(document, list):
+        return _records(name, document)
+    if not isinstance(document, dict):
+        raise _not_a_plan(name)
+    entries = [replace(entry, place=f"started, {entry.place}") for entry in begun]
+    listed = {(entry.machine, entry.job) for entry in entries}
+    for machine, jobs in document.items():
+        if not isinstance(jobs, list) or not all(isinstance(job, str | Decimal) for job in jobs):
+            raise InputError(f"{name}, machine {quote(machine)}: expected a list of job names, found {quote(jobs)}")
+        place = f"machine {quote(machine)}"
+        entries += [Entry(place, machine, job) for job in map(str, jobs) if (machine, job) not in listed]
+    return Entries(name, entries)
+
+
+def _records(name: str, records: Any) -> Entries:
+    if not (isinstance(records, list) and records and all(isinstance(record, dict) for record in records)):
+        raise _not_a_plan(name)
+    header = list(dict.fromkeys(key for record in records for key in record))
+    rows = [(k, [clean(record.get(key)) for key in header]) for k, record in enumerate(records, 1)]
+    return table_entries(Grid(name, [(1, header), *rows], row_word="entry"))
+
+
+def _not_a_plan(name: str) -> InputError:
+    return InputError(f'{name}: expected a plan such as {{"schedule": {{"M1": ["J2", "J1"]}}}}')

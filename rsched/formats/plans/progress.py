@@ -1,0 +1,149 @@
+"""A plan as the planner has filled it in: what has started, and how the rest would be carried on."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from fractions import Fraction
+from itertools import pairwise
+
+from rsched.errors import InputError, Problems, counted, listing, printable, quote, suggest
+from rsched.formats.cells.grid import Cell, Unsaved, shown
+from rsched.formats.plans.entries import Entries, Entry
+from rsched.formats.shop.moments import Moments, day_of
+from rsched.model.instance import Instance
+from rsched.model.schedule import Progress, ScheduleBuilder
+from rsched.model.shop import Started
+from rsched.model.timetable import started_times
+from rsched.model.workload import Workload
+from rsched.solvers.planning.first_come import first_come
+
+log = logging.getLogger(__name__)
+
+
+def progress_of(entries: Entries, instance: Instance, date_order: str | None) -> Progress:
+    """The plan so far, checked against itself and the present time."""
+    listed, planned = set(instance.jobs), dict.fromkeys(entry.job for entry in entries.rows)
+    if not listed & set(planned) and not any(entry.has_begun for entry in entries.rows):
+        raise InputError(f"{entries.name}: the plan has none of the jobs in the list; is it the right file?")
+    builder = ScheduleBuilder(instance, entries.name)
+    for entry in entries.rows:
+        if entry.job in listed:
+            builder.append_named(entry.machine, entry.job, entry.place)
+    kept = builder.finish(whole=False)
+    work = _Starts(entries, instance, date_order).workload()
+    added, dropped = [job for job in instance.jobs if job not in planned], [job for job in planned if job not in listed]
+    begun = {entry.job for entry in work.instance.shop.started}
+    dropped = [job for job in dropped if job not in begun]
+    for what, jobs in (("new since this plan", added), ("no longer in the list", dropped)):
+        if jobs:
+            log.info("%s: %s %s: %s", entries.name, counted(len(jobs), "job"), what, printable(listing(jobs)))
+    carried = work.widen(first_come(work.plain, work.narrow(kept)))
+    return Progress(carried, work.instance.shop.started, added, dropped)
+
+
+def moments_for(entries: Entries, instance: Instance, date_order: str | None) -> Moments:
+    """The reader of the plan's entries. A spreadsheet may have rewritten every date, so all tell their order."""
+    cells = (cell for entry in entries.rows for cell in entry.cells.values())
+    now = instance.shop.now
+    return Moments(instance.clock, cells, date_order, None if now is None else day_of(instance.clock, now))
+
+
+def entered(cell: Cell, moments: Moments) -> Fraction | None:
+    """The time in a cell, if it has one. A spreadsheet's times are not exact below a second."""
+    if isinstance(cell, Unsaved):
+        raise cell.refusal()
+    if isinstance(cell, time):
+        cell = datetime.combine(datetime.min, cell.replace(tzinfo=None)) - datetime.min
+    if isinstance(cell, datetime | timedelta):
+        micro = cell.microsecond if isinstance(cell, datetime) else cell.microseconds
+        cell += timedelta(microseconds=round(micro, -6) - micro)
+    return None if cell == "" else moments.time(cell)
+
+
+class _Starts:
+    def __init__(self, entries: Entries, instance: Instance, date_order: str | None) -> None:
+        self._entries, self._instance, self._problems = entries, instance, Problems()
+        self._moments = moments_for(entries, instance, date_order)
+        self._jobs = {name: j for j, name in enumerate(instance.jobs)}
+        self._rows: dict[str, Entry] = {}
+
+    def workload(self) -> Workload:
+        """The instance's work with these jobs started."""
+        instance = self._instance
+        started = [self._started(entry) for entry in self._entries.rows if entry.has_begun]
+        self._problems.check()
+        started.sort(key=lambda job: (job.finish if job.start is None else job.start, job.start is not None))
+        work = Workload(replace(instance, shop=replace(instance.shop, started=tuple(started))))
+        times = started_times(work)
+        for machine in instance.machines:
+            self._check_machine([job for job in started if job.machine == machine], times)
+        self._problems.check()
+        if undated := self._moments.undated:
+            count = counted(len(undated), "time")
+            log.warning("%s: %s without a date taken to be today, %s", self._entries.name, count, self._moments.today)
+        return work
+
+    def _refuse(self, entry: Entry, role: str, cause: str) -> None:
+        self._problems.add(f"{self._entries.place(entry, role)}: {cause}")
+
+    def _started(self, entry: Entry) -> Started:
+        start, finish = self._time(entry, "started"), self._time(entry, "finished")
+        if start is not None and finish is not None and finish < start:
+            self._refuse(entry, "finished", f"job {quote(entry.job)} finishes before it starts")
+        if self._rows.setdefault(entry.job, entry) is not entry:
+            self._refuse(entry, "", f"job {quote(entry.job)} is in the plan more than once")
+        return Started(entry.job, entry.machine, self._processing(entry), start, finish)
+
+    def _time(self, entry: Entry, role: str) -> Fraction | None:
+        cell, now, moment = getattr(entry, role), self._instance.shop.now, self._instance.moment
+        try:
+            found = entered(cell, self._moments)
+        except InputError:
+            raise
+        except ValueError as error:
+            self._refuse(entry, role, f"{shown(cell)} {error}")
+            return None
+        if found is not None and now is not None and found > now:
+            self._refuse(entry, role, f"job {quote(entry.job)} {role} at {moment(found)}, after now, {moment(now)}")
+        return found
+
+    def _processing(self, entry: Entry) -> Fraction:
+        """From the job list, or else from the plan, which may be all that is left of the job."""
+        instance, job = self._instance, quote(entry.job)
+        if entry.machine not in instance.machines:
+            hint = suggest(entry.machine, instance.machines)
+            self._refuse(entry, "", f"job {job} is on the unknown machine {quote(entry.machine)}{hint}")
+            return Fraction(0)
+        if entry.job in self._jobs:
+            return instance.units(instance.processing[self._jobs[entry.job], instance.machines.index(entry.machine)])
+        try:
+            length = Moments(None, [entry.processing], None).time(entry.processing)
+        except ValueError:
+            length = Fraction(0)
+        if entry.finished == "" and not length:
+            self._refuse(entry, "", f"job {job} has started but is no longer in the list; enter when it finished")
+        elif entry.finished == "":
+            place = self._entries.place(entry)
+            log.warning("%s: job %s is no longer in the list, but has started and so keeps its machine", place, job)
+        return length
+
+    def _check_machine(self, jobs: Sequence[Started], times: dict[str, tuple[Fraction, Fraction]]) -> None:
+        moment, now = self._instance.moment, self._instance.shop.now
+        for one, other in pairwise(jobs):
+            end = times[one.job][1]
+            if (other.finish if other.start is None else other.start) < end:  # type: ignore[operator]
+                until = f"finished at {moment(end)}" if one.finish is not None else f"runs until {moment(end)}"
+                self._refuse(
+                    self._rows[other.job],
+                    "",
+                    f"two jobs run on {quote(one.machine)} at once: {quote(other.job)}, and {quote(one.job)} of "
+                    f"{self._rows[one.job].place}, which {until}; enter when each started and finished",
+                )
+        if jobs and jobs[-1].finish is None and now is not None and (end := times[jobs[-1].job][1]) < now:
+            log.warning(
+                "%s: job %s is taken to have finished at %s; if it still runs, say so with --busy-until",
+                self._entries.place(self._rows[jobs[-1].job]),
+                quote(jobs[-1].job),
+                moment(end),
+            )

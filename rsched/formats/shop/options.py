@@ -1,0 +1,149 @@
+"""The options that describe the shop, and giving an instance its shop."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time
+from fractions import Fraction
+from typing import TypeVar
+
+from rsched.errors import InputError, quote, suggest
+from rsched.formats.cells.times import TimeReader, looks_like_time
+from rsched.formats.shop.hours import read_shifts
+from rsched.formats.shop.moments import Moments, day_of, ends_of
+from rsched.formats.shop.zones import implied_zone, named_zone
+from rsched.model.clock import Clock
+from rsched.model.instance import Instance
+from rsched.model.shop import Shop
+from rsched.model.workload import Workload
+
+T = TypeVar("T")
+Time = str | datetime | time | float
+
+_BETWEEN_DATES = re.compile(r";|,(?!\s*(?:\d{4}(?:$|[\s,;]|\.\.)|\d{1,2}:))")  # but not in 'Jan 11, 2027, 12:00'
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShopOptions:
+    """See `rsched.read`. `places` says where a file gave an option, for messages."""
+
+    hours: Sequence[str] = ()
+    closed: Sequence[str | date] = ()
+    busy_until: Sequence[str] | Mapping[str, Time] = ()
+    timezone: str | None = None
+    now: Time | None = None
+    places: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("hours", "closed"):
+            given = getattr(self, name)
+            values = () if given is None else given if isinstance(given, list | tuple | set) else [given]
+            object.__setattr__(self, name, tuple(map(str, values)))
+        with self.at("busy_until"):
+            object.__setattr__(self, "busy_until", _by_machine(self.busy_until))
+
+    @contextmanager
+    def at(self, name: str) -> Iterator[None]:
+        """Say of any fault which option it is in."""
+        try:
+            yield
+        except InputError as error:
+            raise error.at(self.place(name)) from None
+
+    def place(self, name: str) -> str:
+        """Where an option was given."""
+        return self.places.get(name) or f"--{name.replace('_', '-')}"
+
+
+def with_shop(source: str, instance: Instance, options: ShopOptions, date_order: str | None, unit: str) -> Instance:
+    """The instance in its shop. `unit` is that of processing times, should only the options bring in a clock."""
+    if not (options.hours or options.closed or options.busy_until or options.timezone) and options.now is None:
+        return instance
+    assert isinstance(options.busy_until, Mapping)
+    now = None if options.now is None else str(options.now).strip()
+    closed = [part.strip() for text in options.closed for part in _BETWEEN_DATES.split(str(text))]
+    cells = [now or "", *map(str, options.busy_until.values()), *(end for text in closed for end in ends_of(text))]
+    clock = instance.clock
+    if clock is None and not instance.release_max.any() and now:
+        with options.at("now"):
+            clock = _clock_from(now, unit, TimeReader(cells, date_order))
+    if options.timezone:
+        with options.at("timezone"):
+            zone = named_zone(options.timezone, clock)
+        clock = clock and replace(clock, zone=zone)
+    elif clock:
+        clock = replace(clock, zone=implied_zone(source, clock))
+    first_day, last_day = (
+        day_of(clock, instance.units(t)) for t in (instance.release_min.min(), instance.release_max.max())
+    )
+    moments = Moments(clock, cells, date_order, first_day if first_day == last_day else None)
+    with options.at("now"):
+        present = None if now is None else _read(moments.time, _present(now, clock))
+    moments.today = first_day if present is None else day_of(clock, present)
+    with options.at("hours"):
+        if options.hours and not clock:
+            raise InputError(
+                "the releases are not clock times; give them as 08:30 or 2027-01-04 08:30, "
+                "or, where all jobs are there from the start, say with --now when that is"
+            )
+        shifts = read_shifts(options.hours, has_dates=bool(clock and clock.origin))
+    with options.at("closed"):
+        spans = tuple(_read(moments.span, text) for text in closed)
+    with options.at("busy_until"):
+        busy = tuple(
+            _busy(instance, name, _read(moments.time, str(until))) for name, until in options.busy_until.items()
+        )
+    instance = replace(instance, clock=clock, shop=Shop(tuple(options.hours), shifts, spans, busy, present))
+    try:
+        Workload(instance)  # refuses what could not be planned
+    except InputError as error:
+        raise error.at(source) from None
+    return instance
+
+
+def _read(read: Callable[[str], T], text: str) -> T:
+    try:
+        return read(text)
+    except ValueError as error:
+        raise InputError(f"{quote(text)} {error}") from None
+
+
+def _present(now: str, clock: Clock | None) -> str:
+    """The word 'now' stands for this computer's time."""
+    if now.casefold() != "now" or clock is None:
+        return now
+    if clock.origin is None:
+        return f"{datetime.now():%H:%M}"
+    return datetime.now(clock.origin.tzinfo).isoformat(" ", "minutes")
+
+
+def _clock_from(now: str, unit: str, times: TimeReader) -> Clock | None:
+    """Where all jobs are released at 0, the present time says which day that is."""
+    now = _present(now, Clock(unit, datetime.min))
+    if not looks_like_time(now):
+        return None
+    moment = _read(times.read, now)
+    if not isinstance(moment, datetime):
+        return Clock(unit)
+    return Clock(unit, datetime.combine(moment.date(), time(), moment.tzinfo), (moment,) if moment.tzinfo else ())
+
+
+def _busy(instance: Instance, machine: str, until: Fraction) -> tuple[str, Fraction]:
+    if machine not in instance.machines:
+        raise InputError(f"unknown machine {quote(machine)}{suggest(machine, instance.machines)}")
+    return machine, until
+
+
+def _by_machine(given: Sequence[str] | Mapping[str, Time] | None) -> dict[str, Time]:
+    if isinstance(given, Mapping):
+        return {str(name): until for name, until in given.items()}
+    found: dict[str, Time] = {}
+    for text in map(str, given if isinstance(given, list | tuple) else [given] if given else []):
+        if not re.fullmatch(r"[^=]+=[^=,]+(,[^=]+=[^=,]+)*,?\s*", text):
+            raise InputError(f'cannot read {quote(text)}; write machines and times as "Mill A=09:30,Lathe=10:00"')
+        for name, until in re.findall(r"([^=]+)=([^,]+),?", text):
+            if name.strip() in found:
+                raise InputError(f"the machine {quote(name.strip())} is named twice")
+            found[name.strip()] = until.strip()
+    return found

@@ -1,0 +1,65 @@
+"""When each job of a plan runs, by the clock."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from rsched.model.schedule import Schedule, completion_times, durations, makespan
+from rsched.model.workload import Workload
+
+
+class Slot(NamedTuple):
+    """One job of a plan. Earliest times hold when every job is early, and latest when every job is late."""
+
+    machine: str
+    position: int
+    job: str
+    processing: Fraction
+    release_min: Fraction
+    release_max: Fraction
+    earliest_start: Fraction
+    latest_start: Fraction
+    earliest_finish: Fraction
+    latest_finish: Fraction
+
+
+def timetable(work: Workload, schedule: Schedule) -> list[Slot]:
+    """A slot for each job, machine by machine. Releases are as given, and started jobs have their own times."""
+    instance, plain, calendar = work.instance, work.plain, work.calendar
+    narrow = work.narrow(schedule)
+    time = durations(plain, narrow)
+    early, late = (completion_times(plain, narrow, releases) for releases in (plain.release_min, plain.release_max))
+    starts, finishes = ([[*map(plain.units, ends - before)] for ends in (early, late)] for before in (time, 0))
+    if instance.shop.has_breaks:
+        starts = [[*map(calendar.start, column)] for column in starts]
+        finishes = [[*map(calendar.finish, column)] for column in finishes]
+    times = {instance.jobs[j]: [column[k] for column in starts + finishes] for k, j in enumerate(work.waiting)}
+    times |= {job: [start, start, finish, finish] for job, (start, finish) in started_times(work).items()}
+    slots = []
+    for i, jobs in enumerate(schedule.sequences):
+        for position, j in enumerate(jobs, 1):
+            given = map(instance.units, (instance.processing[j, i], instance.release_min[j], instance.release_max[j]))
+            slots.append(Slot(instance.machines[i], position, instance.jobs[j], *given, *times[instance.jobs[j]]))
+    return slots
+
+
+def plan_ends(work: Workload, schedule: Schedule) -> tuple[Fraction, Fraction]:
+    """When all work is done, with every job early and with every job late."""
+    plain, narrow = work.plain, work.narrow(schedule)
+    if not work.waiting:
+        last = max([*(finish for _, finish in started_times(work).values()), *(t for _, t in work.instance.shop.busy)])
+        return last, last
+    early, late = (plain.units(makespan(plain, narrow, ends)) for ends in (plain.release_min, plain.release_max))
+    return work.calendar.finish(early), work.calendar.finish(late)
+
+
+def started_times(work: Workload) -> dict[str, tuple[Fraction, Fraction]]:
+    """Each started job's start and finish: as entered, or else as its processing time implies."""
+    is_dated = bool(work.instance.clock and work.instance.clock.origin)
+    times = {}
+    for entry, start, finish in work.taken:
+        implied = work.calendar.start(start if is_dated else max(start, Fraction(0)))
+        times[entry.job] = (
+            implied if entry.start is None else entry.start,
+            work.calendar.finish(finish) if entry.finish is None else entry.finish,
+        )
+    return times

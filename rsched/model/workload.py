@@ -1,0 +1,124 @@
+"""A shop's day as a plain instance, so that every algorithm, bound and proof applies to it unchanged.
+
+Times become working time. Jobs that have started are left out, and the others are released no earlier than now.
+A machine that is not free gets a stand-in: a job that only it can run, released with the first job and ending when
+the machine comes free. Running the stand-in first is best in every scenario, so no optimum changes.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from rsched.model.calendar import Calendar
+from rsched.model.instance import Instance, check_span
+from rsched.model.schedule import Schedule
+from rsched.model.shop import Started
+
+
+class Taken(NamedTuple):
+    """A started job in working time. An end that was not entered follows from the processing time."""
+
+    entry: Started
+    start: Fraction
+    finish: Fraction
+
+
+class Workload:
+    """What is left to do.
+
+    Attributes
+    ----------
+    plain
+        The instance to solve: the waiting jobs, and then the stand-ins. With no shop, it is `instance` itself.
+    waiting
+        The index in `instance` of each waiting job.
+    taken
+        The started jobs, in running order.
+    ready
+        The working time at which each machine comes free, for those that have a stand-in.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        shop = instance.shop
+        self.instance = self.plain = instance
+        self.calendar = calendar_of(instance)
+        self.taken = [taken_by(entry, self.calendar) for entry in shop.started]
+        begun = {entry.job for entry in shop.started}
+        self.waiting = [j for j, name in enumerate(instance.jobs) if name not in begun]
+        self.ready: dict[int, Fraction] = {}
+        if shop:
+            self.plain = self._reduce()
+
+    def narrow(self, schedule: Schedule) -> Schedule:
+        """A schedule of the instance as one of `plain`."""
+        if not self.instance.shop:
+            return schedule
+        index = {j: k for k, j in enumerate(self.waiting)}
+        stand_ins = {i: [k] for k, i in enumerate(self.ready, len(index))}
+        waiting = ([index[j] for j in jobs if j in index] for jobs in schedule.sequences)
+        return Schedule([stand_ins.get(i, []) + jobs for i, jobs in enumerate(waiting)])
+
+    def widen(self, schedule: Schedule) -> Schedule:
+        """A schedule of `plain` as one of the instance, with the started jobs first."""
+        if not self.instance.shop:
+            return schedule
+        index = {name: j for j, name in enumerate(self.instance.jobs)}
+        sequences: dict[str, list[int]] = {machine: [] for machine in self.instance.machines}
+        for entry in self.instance.shop.started:
+            if entry.job in index:
+                sequences[entry.machine].append(index[entry.job])
+        for jobs, later in zip(sequences.values(), schedule.sequences, strict=True):
+            jobs += [self.waiting[k] for k in later if k < len(self.waiting)]
+        return Schedule(list(sequences.values()))
+
+    def _reduce(self) -> Instance:
+        instance, shop, worked = self.instance, self.instance.shop, self.calendar.worked
+        lo, hi = (
+            [worked(max(instance.units(ticks), shop.now or Fraction(0))) for ticks in ends[self.waiting]]
+            for ends in (instance.release_min, instance.release_max)
+        )
+        first = min(lo, default=Fraction(0))
+        ends = [(name, worked(time)) for name, time in shop.busy] + [(t.entry.machine, t.finish) for t in self.taken]
+        for name, end in ends:
+            if end > self.ready.get(i := instance.machines.index(name), first):
+                self.ready[i] = end
+        if not lo and not self.ready:  # all was done before the origin, and an instance cannot be empty
+            self.ready[0] = instance.units(1)
+        lo, hi = (times + [first] * len(self.ready) for times in (lo, hi))
+        scale = math.lcm(instance.scale, *(time.denominator for time in (*lo, *hi, *self.ready.values())))
+        longest = instance.units(instance.processing.max())
+        check_span(int(max([*hi, *self.ready.values(), longest]) * scale), 1)
+        times = np.zeros((len(lo), instance.m), np.int64)
+        times[: len(self.waiting)] = instance.processing[self.waiting] * (scale // instance.scale)
+        for k, (i, end) in enumerate(self.ready.items(), len(self.waiting)):
+            times[k, i] = int((end - first) * scale)
+        earliest, latest = (np.array([int(time * scale) for time in side], np.int64) for side in (lo, hi))
+        return Instance(self._names(), instance.machines, earliest, latest, times, times > 0, scale)
+
+    def _names(self) -> tuple[str, ...]:
+        names = dict.fromkeys(self.instance.jobs[j] for j in self.waiting)
+        for i in self.ready:
+            name = f"({self.instance.machines[i]} is busy)"
+            while name in names:
+                name = f"({name})"
+            names[name] = None
+        return tuple(names)
+
+
+def calendar_of(instance: Instance) -> Calendar:
+    """A calendar that reaches past the end of any plan."""
+    shop = instance.shop
+    last = max([instance.units(instance.release_max.max()), shop.now or Fraction(0), *(time for _, time in shop.busy)])
+    work = instance.units(instance.processing.max(axis=1).sum()) + sum(entry.processing for entry in shop.started)
+    return Calendar(instance.clock, shop, last, work)
+
+
+def taken_by(entry: Started, calendar: Calendar) -> Taken:
+    """The working time that a started job takes."""
+    start, finish = (None if time is None else calendar.worked(time) for time in (entry.start, entry.finish))
+    if start is None:
+        assert finish is not None
+        start = finish - entry.processing
+    return Taken(entry, start, start + entry.processing if finish is None else finish)
