@@ -19,7 +19,7 @@ from rsched.version import __version__
 def environment() -> str:
     """Package versions and hardware, as JSON."""
     packages = {"rsched": __version__, "python": platform.python_version()}
-    for name in ("numpy", "numba", "highspy"):
+    for name in ("numpy", "numba"):
         with suppress(metadata.PackageNotFoundError):
             packages[name] = metadata.version(name)
     hardware = {

@@ -91,20 +91,20 @@ class ReleaseProfile:
         with_one_more, longer = m * (dates + rounds * least), least.searchsorted(shortest, "right")
         bounds = np.maximum.reduce(
             [
-                _range_maxima(self._batched[live], np.zeros_like(first), first),
-                _range_maxima(self._batched[live], end, np.full_like(end, len(live))),
-                _range_maxima(self._averaged[live], first, end) + shortest,
-                _range_maxima(with_one_more, first, np.minimum(end, longer)),
+                range_maxima(self._batched[live], np.zeros_like(first), first),
+                range_maxima(self._batched[live], end, np.full_like(end, len(live))),
+                range_maxima(self._averaged[live], first, end) + shortest,
+                range_maxima(with_one_more, first, np.minimum(end, longer)),
             ]
         )
         first = np.maximum(first, longer)
-        for j in (_range_maxima(with_one_more, first, end) > np.maximum(bounds, floor)).nonzero()[0]:
+        for j in (range_maxima(with_one_more, first, end) > np.maximum(bounds, floor)).nonzero()[0]:
             span = slice(first[j], end[j])
             bounds[j] = max(bounds[j], m * (dates[span] + rounds[span] * shortest[j]).max())
         return bounds
 
 
-def _range_maxima(values: Ints, first: Ints, end: Ints) -> Ints:
+def range_maxima(values: Ints, first: Ints, end: Ints) -> Ints:
     """The maximum of each values[first:end], or 0. Two windows of a power of two cover any range."""
     maxima, lengths, width = np.zeros(len(first), np.int64), end - first, 1
     while len(values):

@@ -10,7 +10,7 @@ import numpy as np
 
 import rsched
 from rsched.experiment.datasets import BUILT_IN, Generated
-from rsched.model.objectives import relaxed_heads
+from rsched.model.objectives import OBJECTIVES
 from rsched.solvers.optimize.problem import Problem
 from tests.bench.measure import show, target
 from tests.support import DATA, rows_of
@@ -20,10 +20,7 @@ ROBUST = sorted((DATA / "robust").glob("ds*.csv"))
 
 def peer(options, name, instance, objective):
     """The peer's value, or None if it finds no schedule in 10 s, and whether it proves it."""
-    per_tick = instance.m if objective == "relaxed" else 1
-    problem = Problem.of(
-        instance, relaxed_heads(instance) if objective == "relaxed" else instance.release_max, per_tick
-    )
+    problem = Problem.of(instance, *OBJECTIVES[objective].heads(instance))
     data = json.dumps({"heads": problem.heads.tolist(), "times": problem.times.tolist(), "step": problem.step})
     script = Path(__file__).with_name("peers.py")
     answer = json.loads(subprocess.check_output([options.peers, script, name, "10"], input=data, text=True))

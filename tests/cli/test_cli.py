@@ -68,9 +68,9 @@ def test_version_by_python_m():
 @pytest.mark.parametrize(
     ("arguments", "absent"),
     [
-        (["--help"], "numpy pandas numba highspy"),
-        (["table"], "numba highspy matplotlib"),
-        *((["solve", str(DISJOINT), "-a", name], "pandas numba highspy") for name in ("pm", "pr", "pre")),
+        (["--help"], "numpy pandas numba"),
+        (["table"], "numba matplotlib"),
+        *((["solve", str(DISJOINT), "-a", name], "pandas numba") for name in ("pm", "pr", "pre")),
     ],
 )
 def test_light_commands_load_nothing_heavy(arguments, absent):

@@ -5,9 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
-from tests.support import DATA, ROOT
+from tests.support import DATA
 
 WITHOUT_POSIX = """
 import os, signal, subprocess, sys
@@ -35,7 +33,6 @@ def rsched(*arguments):
     return subprocess.run(command, capture_output=True, text=True)
 
 
-@pytest.mark.xfail((ROOT / "rsched/solvers/optimize/milp.py").exists(), reason="HiGHS runs in a child process")
 def test_one_file_is_solved_and_its_plan_evaluated(cli, write):
     config = (
         "datasets: {hard: {family: correlated, decimals: 2}}\ngrids: [{m: 8, n: 60, datasets: hard, algorithms: pm}]"

@@ -1,1 +1,1 @@
-"""One solver for R|r_j|Cmax, which serves all three objectives. Importing its modules loads Numba."""
+"""One solver for R|r_j|Cmax, which serves all three objectives. Its modules load Numba."""

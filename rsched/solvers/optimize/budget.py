@@ -1,34 +1,45 @@
-"""Sharing time among methods.
+"""Sharing time among methods and threads.
 
 A method is a generator that yields every few milliseconds with the work that it has done, counted in search
-moves. Methods take turns by work and not by the clock, so a run is repeatable.
+moves. Methods take turns by work and not by the clock, so a run on one thread is repeatable.
 """
 
 import math
+import threading
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 from rsched.solvers.interface import Settings
 
 Steps = Generator[int, None, None]
 
-MOVES_A_SECOND = 4 * 10**6  # roughly; it only apportions time
+TURN = 20_000  # moves; a few milliseconds
 
 
-def spend(steps: Steps, settings: Settings) -> Steps:
-    """A method, cut short by the run's deadline, iteration budget or stop signal."""
-    limited = for_work(steps, settings.iterations or math.inf)
-    while time.perf_counter() < settings.deadline and not settings.stop.is_set():
-        work = next(limited, None)
-        if work is None:
-            return
-        yield work
+def spend(method: Callable[[], Steps], settings: Settings, between: Callable[[], None]) -> None:
+    """Run a method on each thread, until one ends or the run's deadline, iteration budget or stop signal comes.
 
+    The caller's thread is one of them, and calls `between` after each of its steps.
+    """
+    over, done, budget = threading.Event(), [0] * settings.threads, settings.iterations or math.inf
 
-def for_work(steps: Steps, work: float) -> Steps:
-    """The next part of a method, which can be resumed afterwards."""
-    for done in steps:
-        yield done
-        work -= done
-        if work <= 0:
-            return
+    def run(thread: int) -> None:
+        try:
+            with closing(method()) as steps:
+                while time.perf_counter() < settings.deadline and sum(done) < budget:
+                    work = None if over.is_set() or settings.stop.is_set() else next(steps, None)
+                    if work is None:
+                        return
+                    done[thread] += work
+                    if thread == 0:
+                        between()
+        finally:
+            over.set()
+
+    with ThreadPoolExecutor(settings.threads) as pool:
+        others = [pool.submit(run, thread) for thread in range(1, settings.threads)]
+        run(0)
+        for other in others:
+            other.result()

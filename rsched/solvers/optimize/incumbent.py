@@ -1,35 +1,54 @@
-"""The best assignment and the best bound so far, which all methods share."""
+"""The best assignment and the best bound so far, which all methods and threads share."""
+
+import threading
+
+import numpy as np
 
 from rsched.model.ticks import Ints
-from rsched.solvers.optimize.moves import dispatch
 from rsched.solvers.optimize.problem import Problem
+from rsched.solvers.optimize.search.starts import list_schedule
 
 
 class Incumbent:
     """Values are recomputed from assignments here, so no method can report one that it has not reached."""
 
-    def __init__(self, problem: Problem, start: Ints | None = None, bound: int | None = None) -> None:
-        self.problem = problem
-        self.assignment = dispatch(problem.times, problem.heads, problem.step)
-        self.value = problem.value(self.assignment)
-        self.bound = problem.simple_bound()
-        if start is not None:
-            self.offer(start)
-        if bound is not None:
-            self.raise_bound(bound)
+    def __init__(self, problem: Problem, start: Ints | None = None) -> None:
+        self.problem, self._lock = problem, threading.Lock()
+        listed = list_schedule(problem.times, problem.heads, np.arange(problem.n)[::-1], problem.step)
+        self.assignment = listed if start is None else start[problem.order]
+        self.value, self.bound = problem.value(self.assignment), problem.simple_bound()
+        self.offer(listed)
 
     @property
     def proved(self) -> bool:
         """Whether the assignment is known to be optimal."""
         return self.bound >= self.value
 
+    @property
+    def machines(self) -> Ints:
+        """The assignment in the instance's order."""
+        return self.assignment[self.problem.places]
+
     def offer(self, assignment: Ints) -> int:
-        """Keep the assignment if it is no worse, and return its value."""
+        """Keep the assignment if it is better, and return its value."""
         value = self.problem.value(assignment)
-        if value <= self.value:
-            self.assignment, self.value = assignment.copy(), value
+        with self._lock:
+            if value < self.value:
+                self.assignment, self.value = assignment.copy(), value
         return value
+
+    def offer_machines(self, machines: Ints) -> None:
+        """`offer` an assignment that is in the instance's order."""
+        self.offer(machines[self.problem.order])
 
     def raise_bound(self, bound: int) -> None:
         """Record that no value below `bound` is possible."""
-        self.bound = max(self.bound, self.problem.round_up(bound))
+        if bound > self.bound:
+            with self._lock:
+                self.bound = max(self.bound, self.problem.round_up(bound))
+
+    def learn_from(self, other: "Incumbent") -> None:
+        """Take what holds from the same jobs under other heads: no value moves by less than the least head does."""
+        ours, theirs = self.problem, other.problem
+        self.offer_machines(other.machines)
+        self.raise_bound(other.bound + int((ours.heads[ours.places] - theirs.heads[theirs.places]).min()))

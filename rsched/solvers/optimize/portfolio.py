@@ -1,43 +1,74 @@
-"""Search, branch and bound and the MILP, taking turns on one incumbent."""
+"""Search and proof, taking turns on one incumbent."""
 
-import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from rsched.solvers.optimize.budget import MOVES_A_SECOND, Steps, for_work
+from rsched.solvers.optimize.bounds.lp import Relaxation
+from rsched.solvers.optimize.bounds.prover import Prover
+from rsched.solvers.optimize.budget import TURN, Steps
 from rsched.solvers.optimize.incumbent import Incumbent
-from rsched.solvers.optimize.milp import milp
-from rsched.solvers.optimize.search import search
-from rsched.solvers.optimize.tree import branch_and_bound
+from rsched.solvers.optimize.search.cycles import Search
+from rsched.solvers.optimize.search.recipes import Cookbook
 
-_LONGEST_TURN = 10**6
+_HEAD_START = 100  # moves a job that the search makes first, as a proof needs a good target
 
 
-def improve(incumbent: Incumbent, random: np.random.Generator, *, prove: bool, milp_seconds: float = 0) -> Steps:
-    """Work on the incumbent until it is proved optimal: by search alone, or with `prove` by every method.
+@dataclass
+class _Method:
+    """A method's share of the work, and its runs that no thread is on just now."""
 
-    HiGHS cannot be resumed, so it gets one turn of `milp_seconds`, after the others have had about as long.
+    start: Callable[[], Steps]
+    share: float
+    paused: deque[Steps] = field(default_factory=deque)
+    spent: float = 0
+
+
+class Portfolio:
+    """Works on one problem. Threads may share one.
+
+    Parameters
+    ----------
+    proving
+        The work on proofs, as a multiple of that on search. With 0 the only bound is the LP's.
+    like
+        The work on the same jobs under other heads, to start from.
     """
-    searching = search(incumbent, random)
-    if not prove:
-        yield from searching
-        return
-    turn, done = 100.0 * incumbent.problem.n + 2000, 0.0
-    milp_due = milp_seconds * MOVES_A_SECOND if milp_seconds > 0.3 else math.inf
-    branching = None
-    while not incumbent.proved:
-        yield from for_work(searching, turn)
-        if incumbent.proved:
-            return
-        branching = branching or branch_and_bound(incumbent)
-        spent = 0
-        for work in for_work(branching, 2 * turn):
-            spent += work
+
+    def __init__(
+        self, incumbent: Incumbent, random: np.random.Generator, proving: float, like: "Portfolio | None" = None
+    ) -> None:
+        if like:
+            incumbent.learn_from(like.incumbent)
+        self.incumbent: Incumbent = incumbent
+        self.relaxation: Relaxation = Relaxation(incumbent, like.relaxation if like else None)
+        self.cookbook: Cookbook = like.cookbook if like else Cookbook()
+        parts = incumbent, self.relaxation, self.cookbook  # not `self`, whose tables should go as soon as it does
+        self._methods = [_Method(lambda: Search(*parts, random.spawn(1)[0]).run(), 1)]
+        if proving:
+            prover, delay = Prover(incumbent, self.relaxation), _HEAD_START * incumbent.problem.n * proving
+            self._methods.append(_Method(prover.assist, proving, deque([prover.lead()]), delay))
+
+    def solve(self) -> Steps:
+        """Take turns until the incumbent is proved optimal."""
+        while not self.incumbent.proved:
+            yield from self.turn()
+
+    def turn(self) -> Steps:
+        """Go on for a while with the method that has had the least of its share."""
+        method = min(self._methods, key=lambda one: one.spent / one.share)
+        method.spent += TURN
+        try:
+            steps = method.paused.popleft()
+        except IndexError:
+            steps = method.start()
+        left = TURN
+        for work in steps:
             yield work
-        if not spent:  # the tree gave up, but a better incumbent may since have made it small enough
-            branching = None
-        done += turn + spent
-        turn = min(1.5 * turn, max(_LONGEST_TURN, turn))
-        if done > milp_due:
-            milp_due = math.inf
-            yield from milp(incumbent, milp_seconds)
+            left -= work
+            if left <= 0 or not work or self.incumbent.proved:
+                method.paused.append(steps)
+                break
+        method.spent -= min(left, 0)

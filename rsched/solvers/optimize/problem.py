@@ -2,12 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import NEVER, Floats, Ints
+
+
+class Groups(NamedTuple):
+    """Equal machines: each machine's group, and each group's first machine and number of machines."""
+
+    of: Ints
+    first: Ints
+    size: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +51,11 @@ class Problem:
         common = int(np.gcd.reduce(instance.processing, axis=None))
         return cls(order, heads[order], instance.processing[order] // common, common * per_tick)
 
+    def with_heads(self, heads: Ints, ties: Ints) -> "Problem":
+        """The same jobs with other heads."""
+        order = np.lexsort((np.arange(self.n), ties, heads))[::-1].copy()
+        return Problem(order, heads[order], self.times[self.places[order]], self.step)
+
     @property
     def n(self) -> int:
         """The number of jobs."""
@@ -51,6 +65,11 @@ class Problem:
     def m(self) -> int:
         """The number of machines."""
         return self.times.shape[1]
+
+    @cached_property
+    def places(self) -> Ints:
+        """This problem's index of each of the instance's jobs."""
+        return np.argsort(self.order)
 
     @cached_property
     def shortest(self) -> Ints:
@@ -64,22 +83,41 @@ class Problem:
         speeds = (np.count_nonzero(self.times, axis=0) + 1e-3) / (slowness + 1)
         return speeds / speeds.mean()
 
+    @cached_property
+    def groups(self) -> Groups:
+        """The machines with equal columns."""
+        numbers: dict[bytes, int] = {}
+        of = np.array([numbers.setdefault(column.tobytes(), len(numbers)) for column in self.times.T])
+        return Groups(of, np.unique(of, return_index=True)[1], np.bincount(of))
+
+    @cached_property
+    def group_times(self) -> Ints:
+        """`times`, with one column for each group."""
+        return np.ascontiguousarray(self.times[:, self.groups.first])
+
     def deadlines(self, target: int) -> Ints:
         """The longest tail that each job may have for a value of at most `target`. They rise."""
         return (target - self.heads) // self.step
 
     def usable_times(self, target: int) -> Ints:
-        """`times`, with 0 also where the job alone would overshoot the target."""
-        return np.where(self.times <= self.deadlines(target)[:, None], self.times, 0)
+        """Jobs × groups, with 0 also where the job alone would overshoot the target."""
+        return np.where(self.group_times <= self.deadlines(target)[:, None], self.group_times, 0)
 
     def round_up(self, bound: int) -> int:
         """The least value from `bound` upwards that is some head plus a whole number of steps."""
         return bound + int(((self.heads - bound) % self.step).min())
 
     def simple_bound(self) -> int:
-        """The larger of any one job's head and time, and any head plus the mean load from there on."""
-        mean_load = -(-self.shortest.cumsum() // self.m)
-        return int((self.heads + self.step * np.maximum(self.shortest, mean_load)).max())
+        """The spill-over rows in closed form, with every job on its fastest machine."""
+        ends = self.heads + self.step * self.shortest
+        # Were every job to start at its head, `running` of them would run between each date and the one before.
+        dates = np.concatenate([ends, self.heads])
+        order = np.argsort(-dates, kind="stable")
+        dates, running = dates[order], np.where(order < self.n, 1, -1).cumsum()
+        work_after = (running[:-1] * -np.diff(dates)).cumsum()
+        mean_load = -(-self.shortest.cumsum() // self.m)  # of whole jobs, it is a whole number of steps
+        spilled = dates[1:] - (-work_after // self.m)
+        return int(max(dates[0], spilled.max(), (self.heads + self.step * mean_load).max()))
 
     def tails(self, assignment: Ints) -> Ints:
         """Each job's tail, in steps."""
@@ -95,26 +133,9 @@ class Problem:
         """max(head + tail)."""
         return int((self.heads + self.step * self.tails(assignment)).max())
 
-    def assignment(self, schedule: Schedule) -> Ints:
-        """The machines of a schedule, in this problem's job order."""
-        return schedule.assignment()[self.order]
-
     def schedule(self, assignment: Ints) -> Schedule:
         """The best schedule with this assignment."""
         sequences: list[list[int]] = [[] for _ in range(self.m)]
         for job, machine in zip(self.order[::-1].tolist(), assignment[::-1].tolist(), strict=True):
             sequences[machine].append(job)
         return Schedule(sequences)
-
-
-def levels(deadlines: Ints, most: int) -> tuple[Ints, Ints]:
-    """Group jobs by deadline into at most `most` levels: each job's level, and each level's deadline.
-
-    Merged jobs get the latest of their deadlines, so the result is a relaxation.
-    """
-    dates = np.unique(deadlines)
-    if len(dates) > most:
-        # The earliest deadlines bind when machines are lightly loaded, and the latest when they are full.
-        picks = (1 - np.cos(np.linspace(0, np.pi, most))) / 2 * (len(dates) - 1)
-        dates = np.unique(dates[picks.round().astype(np.int64)])
-    return dates.searchsorted(deadlines), dates

@@ -1,0 +1,171 @@
+"""The compiled core of the LP: an augmented Lagrangian, minimised over one job at a time.
+
+A row is a group of machines and a span D before the target. Its load is the work that must fall into that span,
+and its pressure is its weight, raised by how far the load overflows. Each job in turn shifts to the group where
+the pressure costs it least, which moves the pressures at once. So a step may be long even where prices are flat.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rsched.model.ticks import Floats, Ints
+from rsched.solvers.optimize.jit import U, helper, kernel
+
+ROWS = 8  # of each group at a time; one that has lost its weight makes way for the span that overflows most
+_SWEEPS_A_REFRESH = 8
+
+
+class Fractions(NamedTuple):
+    """The LP and the state of its solution. Tables are jobs × groups, or ROWS × groups."""
+
+    times: Floats  # 0 where the pair is ruled out
+    deadlines: Floats
+    machines: Floats  # in each group
+    share: Floats
+    span: Floats
+    pressure: Floats
+    load: Floats  # of each machine of the group
+    scratch: Floats  # 2 × the larger of jobs and groups
+
+
+@kernel
+def balance(lp: Fractions, stiffness: Floats, sweeps: int) -> float:
+    """Improve shares and pressures. Returns the largest load ÷ span, which is at least the LP's optimum."""
+    fullest = 0.0
+    for sweep in range(sweeps):
+        if sweep % _SWEEPS_A_REFRESH == 0:
+            fullest = 0.0
+            for g in range(len(lp.machines)):
+                fullest = max(fullest, _refresh(lp, g))
+        _press(lp, stiffness)
+        for j in range(len(lp.deadlines)):
+            _shift(lp, stiffness, j)
+    return fullest
+
+
+@kernel
+def row_costs(times: Ints, deadlines: Ints, span: Ints, weight: Floats, costs: Floats) -> None:
+    """Fill in each pair's cost at these weights. The overlaps are taken in integers, so nothing cancels."""
+    for j in range(len(deadlines)):
+        for g in range(costs.shape[1]):
+            cost, time = 0.0, times[j, g]
+            for k in range(ROWS):
+                cost += weight[k, g] * min(max(span[k, g] - deadlines[j] + time, 0), time)
+            costs[j, g] = cost
+
+
+@helper
+def _overlap(lp: Fractions, j: int, g: int, k: int) -> float:
+    time = lp.times[U(j), U(g)]
+    inside = _positive(lp.span[k, U(g)] - lp.deadlines[U(j)] + time)
+    return inside if inside < time else time
+
+
+@helper
+def _positive(number: float) -> float:
+    """max(number, 0) in one instruction; Numba's own max also looks for NaN."""
+    return number if number > 0 else 0.0
+
+
+@helper
+def _refresh(lp: Fractions, g: int) -> float:
+    """Find the group's fullest span among all deadlines, give it a row, and measure every row's load."""
+    slope, offset, deadlines = lp.scratch[0], lp.scratch[1], lp.deadlines
+    spare = 0
+    for k in range(ROWS):
+        spare = k if lp.pressure[k, g] < lp.pressure[spare, g] else spare
+    for j in range(len(deadlines)):
+        share, start, first = lp.share[j, g], deadlines[j] - lp.times[j, g], 0
+        slope[j], offset[j] = -share, -share * deadlines[j]
+        last = j if share > 0 else 0
+        while first < last:
+            middle = (first + last) // 2
+            first, last = (first, middle) if deadlines[middle] > start else (middle + 1, last)
+        slope[first] += share
+        offset[first] += share * start
+    rising, passed, fullest, span = 0.0, 0.0, -1.0, 0.0
+    for j in range(len(deadlines)):
+        rising, passed = rising + slope[j], passed + offset[j]
+        if rising * deadlines[j] - passed > fullest * deadlines[j]:
+            fullest, span = rising - passed / deadlines[j], deadlines[j]
+    is_new = lp.pressure[spare, g] <= 0
+    for k in range(ROWS):
+        is_new &= lp.span[k, g] != span
+        lp.load[k, g] = 0.0
+    if is_new:
+        lp.span[spare, g] = span
+    for j in range(len(deadlines)):
+        if lp.share[j, g] > 0:
+            each = lp.share[j, g] / lp.machines[g]
+            for k in range(ROWS):
+                lp.load[k, g] += each * _overlap(lp, j, g, k)
+    return fullest / lp.machines[g]
+
+
+@helper
+def _press(lp: Fractions, stiffness: Floats) -> None:
+    """Make the pressures the new weights, and add the overflow beyond the level that keeps their total."""
+    for g in range(len(lp.machines)):
+        for k in range(ROWS):
+            lp.pressure[k, g] = max(lp.pressure[k, g], 0.0) + stiffness[g] * lp.load[k, g]
+    for _ in range(30):  # Newton's method on a convex broken line; it ends after a few steps
+        excess, slope = -lp.deadlines[-1], 0.0
+        for g in range(len(lp.machines)):
+            for k in range(ROWS):
+                if lp.pressure[k, g] > 0:
+                    excess += lp.machines[g] * lp.pressure[k, g] * lp.span[k, g]
+                    slope += lp.machines[g] * stiffness[g] * lp.span[k, g] * lp.span[k, g]
+        if slope == 0 or abs(excess) < 1e-9 * lp.deadlines[-1]:
+            return
+        for g in range(len(lp.machines)):
+            for k in range(ROWS):
+                lp.pressure[k, g] -= excess / slope * stiffness[g] * lp.span[k, g]
+
+
+@helper
+def _cost(lp: Fractions, j: int, g: int) -> float:
+    cost = 0.0
+    for k in range(ROWS):
+        cost += _positive(lp.pressure[k, U(g)]) * _overlap(lp, j, g, k)
+    return cost
+
+
+@helper
+def _curvature(lp: Fractions, stiffness: Floats, j: int, g: int, gain: float) -> float:
+    """How fast the job's cost rises with its share, counting the rows that this gain would put under pressure."""
+    total, scale = 0.0, stiffness[g] / lp.machines[g]
+    for k in range(ROWS):
+        overlap = _overlap(lp, j, g, k)
+        total += overlap * overlap if lp.pressure[k, g] + scale * gain * overlap > 0 else 0.0
+    return total * scale
+
+
+@helper
+def _add(lp: Fractions, stiffness: Floats, j: int, g: int, gain: float) -> None:
+    lp.share[j, g] += gain
+    each = gain / lp.machines[g]
+    for k in range(ROWS):
+        load = each * _overlap(lp, j, g, k)
+        lp.load[k, g] += load
+        lp.pressure[k, g] += stiffness[g] * load
+
+
+@helper
+def _shift(lp: Fractions, stiffness: Floats, j: int) -> None:
+    """Move as much of job j to its cheapest group as pays."""
+    costs, best, least, worst, dearest = lp.scratch[0], 0, np.inf, 0, 0.0
+    for g in range(len(lp.machines)):
+        costs[U(g)] = _cost(lp, j, g)
+    for g in range(len(lp.machines)):
+        offered = costs[U(g)] if lp.times[U(j), U(g)] > 0 else np.inf
+        paid = costs[U(g)] if lp.share[U(j), U(g)] > 0 else 0.0
+        best, least = (g, offered) if offered < least else (best, least)
+        worst, dearest = (g, paid) if paid > dearest else (worst, dearest)
+    most = dearest - least
+    if most > 0:
+        here = _curvature(lp, stiffness, j, worst, 0.0)
+        gain = min(lp.share[j, worst], most / here)
+        gain = min(gain, most / (here + _curvature(lp, stiffness, j, best, gain)))
+        _add(lp, stiffness, j, worst, -gain)
+        _add(lp, stiffness, j, best, gain)

@@ -1,0 +1,65 @@
+"""Raising the bound: which targets to try to refute, and in what order."""
+
+import math
+from collections.abc import Generator
+
+from rsched.solvers.optimize.bounds.lp import Relaxation
+from rsched.solvers.optimize.bounds.tree import Tree
+from rsched.solvers.optimize.budget import Steps
+from rsched.solvers.optimize.incumbent import Incumbent
+
+_PARTS = 8  # of the gap: the roots' reach is found to within one, and the first tree tries for one more
+_FEW_NODES = 10  # a tree that has grown by no more than these has not grown
+
+
+class Prover:
+    """Roots first, by bisection, and then trees for rising targets. Each yields 0 while it has nothing to do."""
+
+    def __init__(self, incumbent: Incumbent, relaxation: Relaxation) -> None:
+        self._incumbent, self._relaxation = incumbent, relaxation
+        self._tree: Tree | None = None
+
+    def lead(self) -> Steps:
+        """Work until the incumbent is proved optimal."""
+        incumbent, step = self._incumbent, self._incumbent.problem.step
+        target, ceiling = incumbent.value - 1, incumbent.value
+        while ceiling - incumbent.bound > (incumbent.value - incumbent.bound) // _PARTS:
+            is_settled = yield from self._decide(target, nodes=1)
+            ceiling = min(ceiling if is_settled else target, incumbent.value)
+            is_untried = is_settled and ceiling == incumbent.value
+            target = ceiling - 1 if is_untried else (incumbent.bound + ceiling - 1) // 2
+        # A tree grows quickly with its target. The stride grows until each tree is about twice the last.
+        stride, nodes = (incumbent.value - incumbent.bound) // _PARTS, 0
+        while not incumbent.proved:
+            is_last = incumbent.value - incumbent.bound < 2 * stride
+            yield from self._decide(incumbent.value - 1 if is_last else incumbent.bound + stride)
+            grown = self._tree.nodes if self._tree else 0
+            if stride and grown < 2 * nodes + _FEW_NODES:
+                stride = 2 * stride + step
+            nodes = grown
+
+    def assist(self) -> Steps:
+        """Take nodes of whatever tree `lead` is on."""
+        while True:
+            if self._tree and self._tree.nodes > 1:
+                yield from self._tree.explore()
+            yield 0
+
+    def _decide(self, target: int, nodes: float = math.inf) -> Generator[int, None, bool]:
+        """Try to refute or meet the target within some nodes, and return whether that was done."""
+        prices = yield from self._relaxation.prices(target)
+        if prices is None:
+            return True
+        tree = Tree(self._incumbent, prices)
+        if not tree.is_affordable:
+            while nodes > 1 and not tree.is_settled:
+                yield 0
+            return False
+        if self._tree and self._tree.nodes:
+            tree.resume(self._tree)
+        self._tree = tree
+        for work in tree.explore():
+            yield work
+            if tree.nodes >= nodes:
+                break
+        return tree.is_settled

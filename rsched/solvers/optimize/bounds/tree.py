@@ -1,0 +1,193 @@
+"""Branch and bound on the Lagrangian relaxation, which decides whether one target can be met."""
+
+import threading
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from rsched.model.ticks import Floats, Ints, Mask
+from rsched.solvers.optimize.bounds import bundle, knapsack
+from rsched.solvers.optimize.bounds.lp import Prices
+from rsched.solvers.optimize.budget import Steps
+from rsched.solvers.optimize.incumbent import Incumbent
+
+_FIRST_WIDTH = 2048  # of a knapsack's table; a narrower one is quicker to fill, and slower to walk
+_MOST_CELLS = 10**7  # of that table, which is widened where its grain blurs a refutation
+_MOST_ROUND = 10**8  # cells of all the tables: more would take a node seconds
+_MOST_STACK = 2 * 10**8  # bytes of open nodes
+_CELLS_A_MOVE = 1800
+_CELLS_A_CALL = 5 * 10**7  # keeps each call of a kernel to a few milliseconds
+_ROOT_PATIENCE, _NODE_PATIENCE = 30.0, 3.0  # more makes a smaller tree of slower nodes
+_LEAST_GRAINS = 4  # that a job takes in the table, on average; with fewer the table says next to nothing
+_DISPUTE = 1.05  # a pair is split on by share × (this − share); above 1, so that a whole share can be too
+_MOVES_A_NODE = 500  # Python's part
+
+
+class _Node(NamedTuple):
+    """The choices so far, and the parent's bundle with just the columns that have weight."""
+
+    allowed: Mask
+    machines: Ints
+    prices: Floats
+    owner: Ints
+    weight: Floats
+    size: Ints
+    jobs: knapsack.Words
+    step: float
+
+
+class Tree:
+    """Depth-first search over "job j runs on this machine" or "on none like it". Threads may share one.
+
+    Machines are sorted by group here, so that a row with a count stands for itself and the rows after it.
+    """
+
+    def __init__(self, incumbent: Incumbent, lp: Prices) -> None:
+        problem, groups = incumbent.problem, incumbent.problem.groups
+        self.incumbent, self.target, self.nodes = incumbent, lp.target, 0
+        self.by_group = np.argsort(groups.of, kind="stable")
+        self.times, self.deadlines = problem.times.T[self.by_group].copy(), problem.deadlines(lp.target)
+        self.shift = int(self.deadlines[-1] // min(_FIRST_WIDTH, _MOST_CELLS // problem.n)).bit_length()
+        self.most_jobs = int(np.sort(problem.shortest).cumsum().searchsorted(self.deadlines[-1], "right"))
+        allowed, count, rows = np.zeros(self.times.shape, bool), np.zeros(problem.m, np.int64), groups.size.cumsum()
+        allowed[rows - groups.size], count[rows - groups.size] = lp.affordable().T, groups.size
+        none = np.zeros(0, np.int64)
+        columns = none, np.zeros(0), none, np.zeros((0, 0), np.int32)
+        self.root = _Node(allowed, count, lp.cheapest, *columns, bundle.FIRST_STEP)
+        self._stack, self._visiting, self._lock = [self.root], 0, threading.Lock()
+
+    def resume(self, other: "Tree") -> None:
+        """Start from the root's bundle in the tree for another target."""
+        self.root, self.shift = other.root._replace(allowed=self.root.allowed, machines=self.root.machines), other.shift
+        self._stack = [self.root]
+
+    @property
+    def is_affordable(self) -> bool:
+        """Whether a node takes a reasonable time."""
+        width = int(self.deadlines[-1]) >> self.shift
+        is_sharp = self.shift == 0 or width > _LEAST_GRAINS * self.most_jobs
+        return is_sharp and int(self.root.allowed.sum()) * width // 2 <= _MOST_ROUND
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the bound has passed the target, or an assignment meets it."""
+        return not self.incumbent.bound <= self.target < self.incumbent.value
+
+    def explore(self) -> Steps:
+        """Visit nodes until the target is settled. Yields 0 while there is none to take."""
+        visitor = _Visitor(self)
+        while not self.is_settled:
+            with self._lock:
+                node = self._stack.pop() if self._stack and not self._is_full() else None
+                self._visiting += node is not None
+            if node is None:
+                yield 0
+                continue
+            children = yield from visitor.visit(node)
+            with self._lock:
+                self._stack += children
+                self._visiting -= 1
+                self.nodes += 1
+                if not self._stack and not self._visiting and self.target < self.incumbent.value:
+                    self.incumbent.raise_bound(self.target + 1)
+            yield visitor.work() + _MOVES_A_NODE
+
+    def _is_full(self) -> bool:
+        return len(self._stack) * (self.times.size + self._stack[-1].jobs.nbytes) > _MOST_STACK
+
+
+class _Visitor:
+    """One thread's space for visiting nodes."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree, (m, n) = tree, tree.times.shape
+        self._sacks = knapsack.knapsacks(tree.times, tree.deadlines, tree.shift)
+        columns = max(3 * n // 2 + 4 * m, len(tree.root.owner))  # an optimal mix has at most n + m
+        self._bundle, self._scratch = bundle.empty(m, n, columns, max(tree.most_jobs, tree.root.jobs.shape[1]))
+        self._share, self._losses = np.zeros((m, n)), np.zeros((m + 1, n), np.int64)
+        self._machine = np.zeros(n, np.int64)
+
+    def work(self) -> int:
+        """The work done since the last call."""
+        cells, self._sacks.work[0] = int(self._sacks.work[0]), 0
+        return cells // _CELLS_A_MOVE + 20
+
+    def visit(self, node: _Node) -> Generator[int, None, list[_Node]]:
+        """The node's children, with the more promising last; none if it is refuted or solved."""
+        tree, is_root = self._tree, node is self._tree.root
+        self._enter(node)
+        if not self._load():
+            return []
+        outcome = yield from self._descend(_ROOT_PATIENCE if is_root else _NODE_PATIENCE, is_root)
+        if is_root:
+            tree.root = self._leave()
+        if outcome == bundle.REFUTED:
+            return []
+        sacks = self._sacks
+        bundle.survey(sacks, self._bundle, self._share, self._machine, self._scratch.anchor)
+        if self._machine.min() >= 0 and tree.incumbent.offer(tree.by_group[self._machine]) <= tree.target:
+            return []
+        if knapsack.probe(sacks, self._bundle.prices, self._losses, self._losses[-1]) and not self._load():
+            return []
+        return self._branch()
+
+    def _descend(self, patience: float, is_root: bool) -> Generator[int, None, int]:
+        rounds = max(1, _CELLS_A_CALL // (int(self._sacks.length.sum()) * self._sacks.table.shape[1]))
+        while True:
+            outcome = bundle.descend(self._sacks, self._bundle, self._scratch, rounds, patience)
+            yield self.work()
+            if outcome == bundle.BLURRED and is_root and self._sharpen():
+                continue
+            if outcome != bundle.GOING:
+                return outcome
+
+    def _sharpen(self) -> bool:
+        """Make the tables' grain finer, if there is room."""
+        old = self._sacks
+        if not old.shift or 2 * old.table.size > _MOST_CELLS:
+            return False
+        self._tree.shift = old.shift - 1
+        self._sacks = old._replace(
+            shift=old.shift - 1, table=np.empty((len(old.table), 2 * old.table.shape[1]), np.int32)
+        )
+        self._bundle.gauges[bundle.ROUNDS] = 0
+        return True
+
+    def _load(self) -> bool:
+        """Whether the node has free jobs, and is not plainly infeasible."""
+        status = knapsack.load(self._sacks)
+        if status == knapsack.SOLVED:
+            self._tree.incumbent.offer(self._tree.by_group[self._sacks.home])
+        return status == knapsack.OPEN
+
+    def _enter(self, node: _Node) -> None:
+        sacks, own, (kept, width) = self._sacks, self._bundle, node.jobs.shape
+        sacks.allowed[:], sacks.machines[:], own.prices[:] = node.allowed, node.machines, node.prices
+        own.owner[:kept], own.owner[kept:], own.weight[:kept], own.size[:kept] = node.owner, -1, node.weight, node.size
+        own.jobs[:kept, :width] = node.jobs
+        own.gauges[bundle.ROUNDS], own.gauges[bundle.STEP] = 0, node.step
+
+    def _leave(self) -> _Node:
+        sacks, own = self._sacks, self._bundle
+        kept = own.weight.nonzero()[0]
+        size = own.size[kept]
+        columns = own.owner[kept], own.weight[kept], size, own.jobs[kept, : size.max(initial=0)]
+        return _Node(sacks.allowed.copy(), sacks.machines.copy(), own.prices.copy(), *columns, own.gauges[bundle.STEP])
+
+    def _branch(self) -> list[_Node]:
+        """Split on a dear job that the rows dispute. What fails on one machine fails on every other of its row."""
+        sacks, prices = self._sacks, self._bundle.prices
+        share = (self._share + 1e-9) * (sacks.allowed & (sacks.home < 0) & (sacks.machines[:, None] > 0))
+        share /= share.sum(axis=0) + 1e-30
+        appeal = share * (_DISPUTE - share)
+        row, j = divmod(int((appeal * (prices + 1e-3 * prices.max() + 1e-30)).argmax()), len(prices))
+        without = self._leave()
+        allowed, count, owner = without.allowed.copy(), without.machines.copy(), without.owner
+        machine = row + count[row] - 1
+        if machine != row:  # it leaves the row, with the columns that hold the job
+            count[row], count[machine], allowed[machine] = count[row] - 1, 1, allowed[row]
+            holds = ((without.jobs == j) & (np.arange(without.jobs.shape[1]) < without.size[:, None])).any(axis=1)
+            owner = np.where(holds & (owner == row), machine, owner)
+        allowed[:, j], allowed[machine, j], without.allowed[row, j] = False, True, False
+        return [without, without._replace(allowed=allowed, machines=count, owner=owner)]

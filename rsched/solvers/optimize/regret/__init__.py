@@ -1,0 +1,1 @@
+"""The true regret, which needs the optimum of each extreme scenario."""

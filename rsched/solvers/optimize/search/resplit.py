@@ -1,0 +1,123 @@
+"""The large move: the best way to share some of two machines' jobs between them, by dynamic programming.
+
+The jobs are placed in running order. A split is the pair of dates at which the two machines end, counted from the
+target, with a bit for each choice. Only those splits are kept that no other beats on both machines: the front.
+"""
+
+import numpy as np
+
+from rsched.model.ticks import Ints
+from rsched.solvers.optimize.jit import U, helper
+from rsched.solvers.optimize.search.state import (
+    FRONT,
+    NONE,
+    POOL,
+    SPLIT_STEPS,
+    Landscape,
+    State,
+    fine,
+    measure,
+    mix,
+    relocate,
+    set_peak,
+)
+
+# A row of the pool is a free job, and the jobs that stay before it. They take a machine's end e to max(e + LOAD, END).
+_JOB, _LOAD_A, _END_A, _LOAD_B, _END_B = range(5)
+_A, _B, _CHOICES = range(3)  # of a split
+
+
+@helper
+def resplit(land: Landscape, state: State, a: int, b: int, draw: int, about: int) -> None:
+    """Free `about` so many jobs of machines a and b, and place them anew unless that is worse."""
+    count, pool = _draw_pool(land, state, a, b, draw, about), state.pool
+    # A split is dropped once its time, at the machines' prices, cannot come out below today's or the target's.
+    room = land.prices[a] * max(state.peak[a], 0) + land.prices[b] * max(state.peak[b], 0) + 1e-6
+    for row in range(count + 1):
+        room -= _least_cost(land, pool[row], a, b)
+    front, spare, size = state.fronts[0], state.fronts[1], 1
+    front[0, _A], front[0, _B], front[0, _CHOICES] = -state.deadline[-1], -state.deadline[-1], 0
+    for row in range(count):
+        room += _least_cost(land, pool[row], a, b)
+        size = _extend(land, state, (a, b), pool[row], front[: size + 1], spare, room, mix(draw - row) & 1)
+        front, spare = spare, front
+    least, choices, last = _energy(land, state, a, b, state.peak[a], state.peak[b]) + 1e-9, -1, pool[count]
+    for split in range(size):
+        end_a = max(front[split, _A] + last[_LOAD_A], last[_END_A])
+        energy = _energy(land, state, a, b, end_a, max(front[split, _B] + last[_LOAD_B], last[_END_B]))
+        if energy <= least:
+            least, choices = energy, front[split, _CHOICES]
+    if choices >= 0:
+        for row in range(count):
+            to = a if choices >> (count - 1 - row) & 1 else b
+            if state.machine[pool[row, _JOB]] != to:
+                relocate(state, pool[row, _JOB], to)
+        for i in (a, b):
+            set_peak(state, i, measure(land, state, i, NONE, NONE))
+
+
+@helper
+def _energy(land: Landscape, state: State, a: int, b: int, peak_a: int, peak_b: int) -> float:
+    return land.prices[a] * peak_a + fine(state, a, peak_a) + land.prices[b] * peak_b + fine(state, b, peak_b)
+
+
+@helper
+def _least_cost(land: Landscape, row: Ints, a: int, b: int) -> float:
+    j, staying = row[_JOB], land.prices[a] * row[_LOAD_A] + land.prices[b] * row[_LOAD_B]
+    return staying + (min(land.prices[a] * land.times[a, j], land.prices[b] * land.times[b, j]) if j != NONE else 0.0)
+
+
+@helper
+def _draw_pool(land: Landscape, state: State, a: int, b: int, draw: int, about: int) -> int:
+    """Fill the pool, and return its number of free jobs. One more row holds the jobs that stay after them all."""
+    left_a, left_b, count, row = state.length[a], state.length[b], 0, state.pool[0]
+    total = left_a + left_b
+    state.tally[SPLIT_STEPS] += 4 * total + 20
+    _clear(state, row)
+    for _ in range(total):
+        on_a = left_b == 0 or (left_a > 0 and state.sequence[a, left_a - 1] > state.sequence[b, left_b - 1])
+        left_a, left_b = left_a - on_a, left_b - (not on_a)
+        j = state.sequence[a, left_a] if on_a else state.sequence[b, left_b]
+        is_drawn = (mix(draw + j) & 0xFFFF) * total < about << 16
+        if is_drawn and count < POOL and land.costs[a, j] + land.costs[b, j] < np.inf:
+            row[_JOB], count = j, count + 1
+            row = state.pool[count]
+            _clear(state, row)
+        else:
+            time, load, end = (land.times[a, j], _LOAD_A, _END_A) if on_a else (land.times[b, j], _LOAD_B, _END_B)
+            row[load], row[end] = row[load] + time, max(row[end], -state.deadline[j]) + time
+    return count
+
+
+@helper
+def _clear(state: State, row: Ints) -> None:
+    row[_JOB], row[_LOAD_A], row[_LOAD_B] = NONE, 0, 0
+    row[_END_A] = row[_END_B] = -state.deadline[-1]
+
+
+@helper
+def _extend(
+    land: Landscape, state: State, pair: tuple[int, int], row: Ints, old: Ints, new: Ints, room: float, tie: int
+) -> int:
+    """Merge the old front with the job on a and with it on b, by rising end of a. Returns the new one's size."""
+    (a, b), j, size = pair, row[_JOB], len(old) - 1
+    load_a, floor_a, time_a, price_a = row[_LOAD_A], row[_END_A], land.times[a, j], land.prices[a]
+    load_b, floor_b, time_b, price_b = row[_LOAD_B], row[_END_B], land.times[b, j], land.prices[b]
+    start_a, start_b = max(floor_a, -state.deadline[j]), max(floor_b, -state.deadline[j])
+    latest = max(state.peak[a], 0) + max(state.peak[b], 0)
+    next_a, next_b, made, last_a, last_b = 0, 0, 0, -(2**62), latest + 1
+    old[size, _A] = 2**62  # neither list runs past its end
+    for _ in range(2 * size):
+        with_job = max(old[U(next_a), _A] + load_a, start_a) + time_a
+        without = max(old[U(next_b), _A] + load_a, floor_a)
+        on_a = with_job < without + tie
+        parent, end_a = (U(next_a), with_job) if on_a else (U(next_b), without)
+        end_b = max(old[parent, _B] + load_b, floor_b if on_a else start_b) + (0 if on_a else time_b)
+        next_a, next_b = next_a + on_a, next_b + (not on_a)
+        is_kept = (end_b < last_b) & (end_a <= latest) & (price_a * end_a + price_b * end_b <= room) & (made < FRONT)
+        made -= is_kept & (end_a == last_a)
+        new[U(made), _A], new[U(made), _B], new[U(made), _CHOICES] = end_a, end_b, 2 * old[parent, _CHOICES] + on_a
+        made += is_kept
+        last_a, last_b = (end_a, end_b) if is_kept else (last_a, last_b)
+    state.tally[SPLIT_STEPS] += 2 * size
+    return made
