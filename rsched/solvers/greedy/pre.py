@@ -9,6 +9,9 @@ from rsched.model.ticks import Ints
 from rsched.solvers.greedy.partial import PartialSchedule
 from rsched.solvers.greedy.pr import myopic_scores
 
+# What decided the last steps tends to decide the next. Each scenario kept costs one table a step, and may save two.
+_REMEMBERED = 5
+
 
 def pre(instance: Instance, *, pseudocode: bool = False) -> Schedule:
     """Append the pair with the least regret over the scenarios of the placed jobs and its own, eq. (21).
@@ -40,7 +43,7 @@ def pre_myopic(instance: Instance) -> Schedule:
     decisive: list[int] = []
     for size in range(instance.n):
         scores = myopic_scores(instance, partial)
-        for position in decisive[-1:]:  # what decided the last step tends to decide this one
+        for position in set(decisive[-_REMEMBERED:]):
             np.maximum(scores, _scores_under(instance, partial, position), out=scores)
         i, v = partial.best_by_mean_gap(scores)
         while size:
