@@ -1,31 +1,34 @@
 """`rsched plot`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from rsched.cli import options
+from rsched.cli.reports import open_results, stored_objective
+from rsched.errors import InputError
 
 
 @click.command()
 @options.reporting
+@stored_objective
 @click.option("--format", "form", type=click.Choice(["png", "svg", "pdf"], case_sensitive=False), default="png")
 @click.option("--out", type=options.PATH, metavar="DIR", help="Default: the folder of the results.")
-def plot(folder: Path | None, published: bool, algorithms: list[str], form: str, out: Path | None) -> None:
+def plot(folder: Path | None, published: bool, form: str, out: Path | None, **given: Any) -> None:
     """Draw a grid's regrets, times and performance profile.
 
     \b
     Example:
       rsched plot --results results/study --published --format pdf
     """
-    from rsched.cli.reports import open_results
-    from rsched.errors import InputError
     from rsched.formats.writing import make_folder
     from rsched.report.cells import status_notes
+    from rsched.report.comparison import select
     from rsched.report.figure import save
     from rsched.report.plots import study_figures
 
-    results = open_results(folder, algorithms, needs_runs=True)
+    results = select(open_results(folder, needs_runs=True), given["algorithms"], given["objective"])
     if results.done.empty:
         raise InputError(f"{results.folder}: no run has a result yet; run `{results.command()}`")
     for note in status_notes(results):

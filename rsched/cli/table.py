@@ -1,58 +1,77 @@
 """`rsched table`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from rsched.cli import options
+from rsched.cli.reports import open_results, stored_objective
+from rsched.errors import InputError, quote, suggest
 
 _PAPER = tuple("123456")
-_NAMES = (*_PAPER, "runs", "grid", "summary", "claims")
+_RELAXED_ONLY = ("claims", "agreement")
+_NAMES = (*_PAPER, "runs", "grid", "summary", *_RELAXED_ONLY)
+_FORMS = click.Choice(["markdown", "latex", "csv"], case_sensitive=False)
 
 
 @click.command()
-@click.argument("names", nargs=-1, metavar="[1-6 | runs | grid | summary | claims]...")
+@click.argument("names", nargs=-1, metavar="[1-6 | runs | grid | summary | claims | agreement]...")
 @options.reporting
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["markdown", "latex", "csv"], case_sensitive=False),
-    default="markdown",
-)
+@stored_objective
+@click.option("--format", "form", type=_FORMS, default="markdown")
 @click.option("--details", is_flag=True, help="With runs: add settings, seed, versions, hardware and schedule.")
+@click.option("--best-known", metavar="FILE", help="With summary: a CSV of each instance file's published value.")
 @click.option("--out", type=options.PATH, metavar="DIR", help="Write one file a table there, and print nothing.")
-def table(
-    names: tuple[str, ...], folder: Path | None, published: bool, algorithms: list[str], form: str, details: bool,
-    out: Path | None,
-) -> None:  # fmt: skip
+def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | None, **given: Any) -> None:
     """Print the paper's Tables 1-6, or tables of any grid.
 
     \b
-    runs     one row a run
-    grid     one row a cell, one column an algorithm
-    summary  algorithms compared on the cells that they share
-    claims   the paper's claims, tested on replications
+    1-6        the paper's tables; -a gives other columns, in its order
+    runs       one row a run
+    grid       one row a cell, one column an algorithm
+    summary    algorithms compared on the cells that they share
+    claims     the paper's claims, tested on replications
+    agreement  each rule's mean beside the published one
 
     \b
     Examples:
       rsched table 1 --published
+      rsched table 1 -a pm,pre,exact --objective regret --results results/beyond
       rsched table runs --results results/smoke --format csv
     """
-    from rsched.cli.reports import open_results
-    from rsched.errors import InputError, quote, suggest
     from rsched.formats.writing import make_folder, write_file
+    from rsched.report.best_known import read_best_known
     from rsched.report.catalogue import tables_named
+    from rsched.report.comparison import select
+    from rsched.report.paper import paper_command
     from rsched.report.table import EXTENSIONS, render
 
+    names = _checked(names, given)
+    best_known = None if given["best_known"] is None else read_best_known(given["best_known"])
+    stored = open_results(folder, needs_runs=not set(names) <= set(_PAPER), details=given["details"])
+    results = select(stored, given["algorithms"], given["objective"])
+    groups = {n: tables_named(results, n, with_published=given["published"], best_known=best_known) for n in names}
+    if empty := [name for name, group in groups.items() if not group]:
+        what = f"table{'s' * (len(empty) > 1)} {', '.join(empty)}"
+        click.echo(f"{results.folder} has no results for {what}.\nRun `{paper_command(stored)}`.", err=True)
+    if not (found := [group for group in groups.values() if group]):
+        return
+    if out is None:
+        click.echo(render([one for group in found for one in group], form), nl=False)
+        return
+    make_folder(out)
+    for group in found:
+        write_file(out / f"{group[0].name}.{EXTENSIONS[form]}", render(group, form))
+
+
+def _checked(names: tuple[str, ...], given: dict[str, Any]) -> tuple[str, ...]:
     names = tuple(name.lower() for name in names) or _PAPER
     for name in names:
         if name not in _NAMES:
             raise InputError(f"unknown table {quote(name)}{suggest(name, _NAMES)}")
-    results = open_results(folder, algorithms, needs_runs=not set(names) <= set(_PAPER), details=details)
-    groups = [tables_named(results, name, with_published=published) for name in names]
-    if out is None:
-        click.echo(render([one for group in groups for one in group], form), nl=False)
-        return
-    make_folder(out)
-    for group in groups:
-        write_file(out / f"{group[0].name}.{EXTENSIONS[form]}", render(group, form))
+        if name in _RELAXED_ONLY and (given["objective"] or "relaxed").lower() != "relaxed":
+            raise InputError(f"the table {name} is about the paper's relaxed regret; leave out --objective")
+    if given["best_known"] is not None and "summary" not in names:
+        raise InputError("--best-known adds to the summary, as in `rsched table summary --best-known FILE`")
+    return names

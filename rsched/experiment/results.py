@@ -27,11 +27,20 @@ _DETAILS = {
 
 @dataclass(frozen=True)
 class Results:
-    """One row for each run that the folder's last config asked for, whether done, failed or missing."""
+    """One row for each run that the folder's last config asked for, whether done, failed or missing.
+
+    `chosen` has the labels that a report was asked for, in that order, if any were.
+    """
 
     folder: Path
     origin: str | None
     runs: pd.DataFrame
+    chosen: tuple[str, ...] = ()
+
+    def labels(self, runs: pd.DataFrame) -> list[str]:
+        """Those of some of the runs, in the order chosen, or else in the config's."""
+        found = list(runs["label"].unique())
+        return [label for label in self.chosen if label in found] or found
 
     @property
     def done(self) -> pd.DataFrame:

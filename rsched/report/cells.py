@@ -2,31 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from importlib import resources
 from typing import Any
 
 import pandas as pd
 
 from rsched.errors import counted
 from rsched.experiment.results import Results
-from rsched.model.objectives import RELAXED
 from rsched.report.statistics import half_width
 from rsched.report.table import fixed
 
 CELL = ["dataset", "m", "n"]
-
-
-def published() -> pd.DataFrame:
-    """The values of Tables 1–6 in Ławrynowicz and Józefczyk, arXiv:2107.09745. Times are in seconds."""
-    with resources.files("rsched.report").joinpath("published.csv").open() as file:
-        return pd.read_csv(file)
-
-
-def paper_runs(results: Results) -> pd.DataFrame:
-    """The runs that are comparable with the paper's: on DS1 and DS2, and judged by the relaxed regret."""
-    runs = results.runs
-    runs = runs[runs["generated"] & runs["dataset"].isin(["DS1", "DS2"]) & (runs["objective"] == RELAXED.name)]
-    return runs.drop_duplicates([*CELL, "replication", "algorithm"])
 
 
 def gather(runs: pd.DataFrame, keys: Sequence[str], measure: str) -> pd.DataFrame:

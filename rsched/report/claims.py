@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
 
 import pandas as pd
 
 from rsched.experiment.results import Results
-from rsched.report.cells import CELL, paper_runs, published, status_notes
+from rsched.report.cells import CELL, status_notes, with_interval
+from rsched.report.paper import PSEUDOCODE, RULES, published, rule_runs
 from rsched.report.statistics import mean_interval
 from rsched.report.table import Table, fixed
 
 SPARSE, DENSE = 15, 50  # jobs a machine
-_ALGORITHMS = ["pm", "pr", "pre", "pr-myopic", "pre-myopic"]
-_THREE = _ALGORITHMS[:3]
+_THREE = ["pm", "pr", "pre"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Claim:
     """A claim holds if its effect lies between `least` and `most`.
 
     `effect` maps a table, with one row an instance and one column an algorithm, to a value a replication.
+    With `has_readings`, it is also tested with the pseudocode's PR and PRE in place of the text's.
     """
 
     text: str
@@ -29,6 +33,7 @@ class Claim:
     least: float = 0
     most: float = math.inf
     column: str = "relaxed_regret"
+    has_readings: bool = True
 
     def verdict(self, low: float, high: float) -> str:
         """Judge the claim by an interval for its effect."""
@@ -82,70 +87,87 @@ def _myopic_loss(name: str, *, at_five: bool = True) -> Callable[[pd.DataFrame],
     return lambda t: _mean((t[f"{name}-myopic"] - t[name])[(_level(t, "m") == 5) == at_five])
 
 
+def _sparse_deficit(table: pd.DataFrame) -> pd.Series:
+    return -_lead(table[_density(table) <= SPARSE], "pm", ["pr", "pre"])
+
+
+def _dense_lead(table: pd.DataFrame) -> pd.Series:
+    return _lead(table[_density(table) >= DENSE], "pr", ["pm"])
+
+
+def _dataset_times(table: pd.DataFrame) -> pd.Series:
+    return _ratio(_between_datasets(table[_THREE].sum(axis=1, skipna=False)), "DS2", "DS1")
+
+
+_TextOnly = partial(Claim, has_readings=False)  # PM has one reading, and the myopic variants follow the text
+_OnTime = partial(Claim, column="seconds")
+
 CLAIMS = (
     Claim("PRE is best overall", "the better of PM and PR − PRE", lambda t: _lead(t, "pre", ["pm", "pr"])),
     Claim("PRE is far better than PR", "PR ÷ PRE", lambda t: _ratio(t, "pr", "pre"), least=1.25),
-    Claim("PM worsens with density", "PM's slope on n/m", lambda t: _slope(t["pm"])),
+    _TextOnly("PM worsens with density", "PM's slope on n/m", lambda t: _slope(t["pm"])),
     Claim("PM falls behind as density grows", "slope of PM − PRE on n/m", lambda t: _slope(t["pm"] - t["pre"])),
     Claim(
-        "PM is competitive on sparse cells", f"PM − the better of PR and PRE, n/m ≤ {SPARSE}",
-        lambda t: -_lead(t[_density(t) <= SPARSE], "pm", ["pr", "pre"]), least=-math.inf, most=5,
+        "PM is competitive on sparse cells",
+        f"PM − the better of PR and PRE, n/m ≤ {SPARSE}",
+        _sparse_deficit,
+        least=-math.inf,
+        most=5,
     ),
-    Claim(
-        "PR beats PM on dense cells", f"PM − PR, n/m ≥ {DENSE}",
-        lambda t: _lead(t[_density(t) >= DENSE], "pr", ["pm"]),
-    ),
+    Claim("PR beats PM on dense cells", f"PM − PR, n/m ≥ {DENSE}", _dense_lead),
     Claim("PM is best more often on DS2", "% of cells where PM is best, DS2 − DS1", _pm_best_more_on_ds2),
-    Claim("Myopic PR is no better than PR", "PR-myopic − PR, m = 5", _myopic_loss("pr")),
-    Claim("Myopic PRE is no better than PRE", "PRE-myopic − PRE, m = 5", _myopic_loss("pre")),
-    Claim("Myopic PR is no better for other m", "PR-myopic − PR, m ≠ 5", _myopic_loss("pr", at_five=False)),
-    Claim("Myopic PRE is no better for other m", "PRE-myopic − PRE, m ≠ 5", _myopic_loss("pre", at_five=False)),
-    Claim("PM is faster than PR", "time, PR ÷ PM", lambda t: _ratio(t, "pr", "pm"), least=1, column="seconds"),
-    Claim("PRE is far slower than PR", "time, PRE ÷ PR", lambda t: _ratio(t, "pre", "pr"), least=10, column="seconds"),
-    Claim(
-        "Times are similar on DS1 and DS2", "time, DS2 ÷ DS1",
-        lambda t: _ratio(_between_datasets(t[_THREE].sum(axis=1, skipna=False)), "DS2", "DS1"),
-        least=0.8, most=1.25, column="seconds",
-    ),
-)  # fmt: skip
+    _TextOnly("Myopic PR is no better than PR", "PR-myopic − PR, m = 5", _myopic_loss("pr")),
+    _TextOnly("Myopic PRE is no better than PRE", "PRE-myopic − PRE, m = 5", _myopic_loss("pre")),
+    _TextOnly("Myopic PR is no better for other m", "PR-myopic − PR, m ≠ 5", _myopic_loss("pr", at_five=False)),
+    _TextOnly("Myopic PRE is no better for other m", "PRE-myopic − PRE, m ≠ 5", _myopic_loss("pre", at_five=False)),
+    _OnTime("PM is faster than PR", "time, PR ÷ PM", lambda t: _ratio(t, "pr", "pm"), least=1),
+    _OnTime("PRE is far slower than PR", "time, PRE ÷ PR", lambda t: _ratio(t, "pre", "pr"), least=10),
+    _OnTime("Times are similar on DS1 and DS2", "time, DS2 ÷ DS1", _dataset_times, least=0.8, most=1.25),
+)
 
 
 def claims_table(results: Results) -> Table:
-    """Each claim's effect in our runs and in the published tables, and the verdict of our interval."""
-    theirs = published().assign(replication=1).drop_duplicates([*CELL, "algorithm", "measure"])
-    columns = ("relaxed_regret", "seconds")
-    ours = {column: _wide(paper_runs(results), column) for column in columns}
-    paper = {column: _wide(theirs[theirs["measure"] == column], "value") for column in columns}
-    records = []
+    """Each claim's effect in the published tables, and ours with its verdict under each reading of the ties."""
+    runs, measures = rule_runs(results), ("relaxed_regret", "seconds")
+    ours = {measure: _wide(runs, measure) for measure in measures}
+    theirs = {measure: _wide(published(measure).assign(replication=1), "value") for measure in measures}
+    records, rows = [], []
     for claim in CLAIMS:
-        effects = claim.effect(ours[claim.column]).replace([math.inf, -math.inf], math.nan).dropna()
-        mean, half = mean_interval(effects)
-        verdict = claim.verdict(mean - half, mean + half) if len(effects) > 1 else "needs replications"
-        records.append({
-            "claim": claim.text, "measure": claim.measure, "holds_if": _condition(claim),
-            "published": claim.effect(paper[claim.column]).mean(), "effect": mean, "low": mean - half,
-            "high": mean + half, "replications": len(effects), "verdict": verdict if len(effects) else "no data",
-        })  # fmt: skip
+        table, in_paper = ours[claim.column], claim.effect(theirs[claim.column]).mean()
+        record = {"claim": claim.text, "measure": claim.measure, "holds_if": _condition(claim), "published": in_paper}
+        row = [claim.text, claim.measure, _condition(claim), fixed(in_paper, 2)]
+        second = table.drop(columns=list(PSEUDOCODE.values())).rename(columns=PSEUDOCODE)
+        for suffix, reading in [("", table), ("_pseudocode", second)][: 1 + claim.has_readings]:
+            test = _test(claim, reading)
+            record |= {key + suffix: value for key, value in test.items()}
+            row += [with_interval(test["effect"], test["high"] - test["effect"], 2), test["verdict"]]
+        records.append(record)
+        rows.append(row + ["", ""] * (not claim.has_readings))
     data = pd.DataFrame(records)
-    rows = [
-        [r.claim, r.measure, r.holds_if, fixed(r.published, 2), fixed(r.effect, 2),
-         "–" if math.isnan(r.low) else f"{fixed(r.low, 2)} to {fixed(r.high, 2)}", r.verdict]
-        for r in data.itertuples()
-    ]  # fmt: skip
     notes = [
         f"An effect is measured once in each replication ({data['replications'].max()} here), on relaxed regrets "
-        "unless it says time. A claim is supported if the 95% Student interval of the mean meets its condition "
+        "unless it says time. A claim is supported if the 95% Student interval (±) of the mean meets its condition "
         "throughout, and contradicted if it does nowhere. The conditions are our reading of the paper's words.",
-        "Published: the same measure on the paper's Tables 1–6.",
+        "Published: the same measure on the paper's Tables 1–6. Text and pseudocode: the two ways in which the paper "
+        "breaks the ties of PR and PRE. The myopic variants follow the text.",
         *status_notes(results),
     ]
-    titles = ("claim", "measure", "holds if", "published", "ours", "95% interval", "verdict")
-    return Table("claims", "The paper's claims, tested", [("", title) for title in titles], rows, data, notes, 3)
+    columns = [("", title) for title in ("claim", "measure", "holds if", "published")]
+    columns += product(("text", "pseudocode"), ("ours", "verdict"))
+    return Table("claims", "The paper's claims, tested", columns, rows, data, notes, 3)
+
+
+def _test(claim: Claim, table: pd.DataFrame) -> dict[str, Any]:
+    effects = claim.effect(table).replace([math.inf, -math.inf], math.nan).dropna()
+    mean, half = mean_interval(effects)
+    low, high = mean - half, mean + half
+    verdict = {0: "no data", 1: "needs replications"}.get(len(effects)) or claim.verdict(low, high)
+    return {"effect": mean, "low": low, "high": high, "replications": len(effects), "verdict": verdict}
 
 
 def _wide(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     wide = runs.set_index([*CELL, "replication", "algorithm"])[column].unstack()
-    return wide.reindex(columns=_ALGORITHMS).astype(float)
+    return wide.reindex(columns=list(RULES)).astype(float)
 
 
 def _condition(claim: Claim) -> str:

@@ -5,7 +5,7 @@ from itertools import compress
 
 import pandas as pd
 
-from rsched.errors import InputError, quote, suggest
+from rsched.errors import InputError, listing, quote, suggest
 from rsched.experiment.results import Results
 from rsched.report.cells import CELL
 
@@ -35,18 +35,26 @@ class Comparison:
         return self.values.groupby(units.to_numpy()).mean()
 
 
-def select(results: Results, names: list[str]) -> Results:
-    """The results of the algorithms or labels named, or all if none are."""
-    runs = results.runs
-    known = {*runs["label"].unique(), *runs["algorithm"].unique()}
-    wanted = {label.casefold(): label for label in known}
+def select(results: Results, names: list[str], objective: str | None = None) -> Results:
+    """The results of the algorithms or labels named, or all if none are, and for one objective if it is given."""
+    runs, where = results.runs, ""
+    if runs.empty:
+        return results
+    if objective is not None:
+        stored = list(runs["objective"].unique())
+        if objective.lower() not in stored:
+            raise InputError(f"{results.folder}: no runs for the objective {quote(objective)}, only {listing(stored)}")
+        runs, where = runs[runs["objective"] == objective.lower()], f" for the objective {objective}"
+    pairs, chosen = runs[["label", "algorithm"]].drop_duplicates().to_numpy(), []
     for name in names:
-        if name.casefold() not in wanted:
-            raise InputError(f"{results.folder}: no runs of {quote(name)}{suggest(name, sorted(known))}")
-    chosen = [wanted[name.casefold()] for name in names]
-    return (
-        replace(results, runs=runs[runs["label"].isin(chosen) | runs["algorithm"].isin(chosen)]) if names else results
-    )
+        if not (labels := [pair[0] for pair in pairs if _folded(name) in map(_folded, pair)]):
+            raise InputError(f"{results.folder}: no runs of {quote(name)}{where}{suggest(name, sorted({*pairs.flat}))}")
+        chosen += labels
+    return replace(results, runs=runs[runs["label"].isin(chosen)] if names else runs, chosen=(*dict.fromkeys(chosen),))
+
+
+def _folded(name: str) -> str:
+    return name.casefold().replace("_", "-")
 
 
 def comparisons(results: Results) -> list[Comparison]:
@@ -56,7 +64,7 @@ def comparisons(results: Results) -> list[Comparison]:
     """
     found = []
     for (objective, generated), runs in results.runs.groupby(["objective", "generated"], sort=False):
-        labels = list(runs["label"].unique())
+        labels = results.labels(runs)
         runs = runs.assign(asked=1.0, proved=(runs["status"] == "optimal").astype(float))
         measures = {"asked": "max", "value": "mean", "seconds": "mean", "proved": "min", "lower_bound": "max"}
         keys = [*CELL, "replication", "label"] if generated else [*CELL, "label"]

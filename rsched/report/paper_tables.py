@@ -1,80 +1,153 @@
-"""Tables 1–6 of the paper, from our runs."""
+"""Tables 1–6 of the paper, for its algorithms or any others, under any objective."""
 
 from typing import Any
 
 import pandas as pd
 
-from rsched.errors import counted
+from rsched.errors import counted, listing
 from rsched.experiment.results import Results
-from rsched.report.cells import CELL, cell_text, gap_notes, gather, interval_notes, paper_runs, published
+from rsched.model.objectives import OBJECTIVES, RELAXED
+from rsched.report.cells import CELL, cell_text, gap_notes, gather, interval_notes
+from rsched.report.paper import CREDIT, PSEUDOCODE, RULES, beside, on_paper_data, paper_command, published, rule_runs
+from rsched.report.statistics import DECIMALS
 from rsched.report.table import Bold, Table, fixed
 
-# For each table: what its rows and its column groups run over, and its caption.
+# For each table: what its rows and its column groups run over, and the end of its caption.
 _LAYOUTS = {
-    1: ("n", "m", "Dependence of the relaxed worst-case regret on n and m (DS1)"),
-    2: ("m", "n", "Dependence of the relaxed worst-case regret on n and m (DS1)"),
-    3: ("n", "m", "Dependence of the relaxed worst-case regret on n and m (DS2)"),
-    4: ("m", "n", "Dependence of the relaxed worst-case regret on n and m (DS2)"),
-    5: ("n", "m", "Dependence of the running time on n and m (DS1)"),
-    6: ("n", "dataset", "Dependence of the relaxed worst-case regret on n and m = 5"),
+    1: ("n", "m", "n and m (DS1)"),
+    2: ("m", "n", "n and m (DS1)"),
+    3: ("n", "m", "n and m (DS2)"),
+    4: ("m", "n", "n and m (DS2)"),
+    5: ("n", "m", "n and m (DS1)"),
+    6: ("n", "dataset", "n and m = 5"),
 }
+_TIMES = 5
+_WITH_BOLD = (1, 2, 3, 4)
+_RIVALS = ("pr", "pre", *PSEUDOCODE)  # of PM, for bold
 _DATA = ["table", *CELL, "algorithm", "measure", "value", "ci95", "runs", "failed", "missing", "bold"]
 
 
-def paper_table(results: Results, number: int, *, with_published: bool = False) -> Table:
-    """One of the six tables, with the paper's cells whatever the results hold."""
-    row_key, group_key, caption = _LAYOUTS[number]
-    cells = _cells(results, number)
-    factor, unit = (1000, " (ms)") if number == 5 else (1, "")
+def paper_tables(results: Results, number: int, *, with_published: bool = False) -> list[Table]:
+    """One of the six tables, with the paper's cells whatever the results hold; none if they hold none of them."""
+    objectives = list(on_paper_data(results)["objective"].unique())
+    objective = RELAXED if RELAXED.name in objectives or not objectives else OBJECTIVES[objectives[0]]
+    layout = published().query("table == @number")
+    runs, columns = _runs_and_columns(results, layout, objective.name)
+    cells = _cells(runs, layout, columns)
+    if not (cells["runs"] + cells["failed"]).any():
+        return []
+    row_key, group_key, sizes = _LAYOUTS[number]
+    factor, unit, subject = (1000, " (ms)", "running time") if number == _TIMES else (1, "", objective.title)
+    caption = f"Table {number}. Dependence of the {subject} on {sizes}"
+    notes = _bold_notes(cells) + interval_notes(cells) + _proof_notes(cells)
+    if objective is not RELAXED:
+        cells["published"] = float("nan")
+        if number == _TIMES:
+            caption += f", with the {objective.short_title} as the objective"
+        else:
+            cells["measure"] = objective.name
+        notes += [f"The paper gives no values for the {objective.short_title}."] * with_published
+    elif with_published:
+        caption += ": ours [published]"
+        # The paper's columns have no room for the second reading, but its distances are given too.
+        unshown = {name: name for name in PSEUDOCODE if name not in columns and name in set(runs["label"])}
+        compared = pd.concat([cells, _cells(runs, layout, unshown)]) if unshown else cells
+        notes += _published_notes(compared, factor, unit)
+    notes += _gap_notes(results, cells)
 
     def text(cell: Any) -> str:
-        ours = cell_text(cell, factor) + (f" [{fixed(cell.published * factor)}]" if with_published else "")
+        ours = "≤ " * (cell.bracket > 0) + cell_text(cell, factor) + "†" * (cell.gap > 0)
+        ours += f" [{fixed(cell.published * factor)}]" if with_published and pd.notna(cell.published) else ""
         return Bold(ours) if cell.bold else ours
 
     rows = [[str(key), *map(text, row.itertuples())] for key, row in cells.groupby(row_key)]
     first = cells[cells[row_key] == cells[row_key].min()]
-    columns = [
-        (
-            group if group_key == "dataset" else f"{group_key} = {group}",
-            name.upper().replace("MYOPIC", "myopic") + unit,
-        )
-        for group, name in zip(first[group_key], first["algorithm"], strict=True)
+    heads = [
+        (group if group_key == "dataset" else f"{group_key} = {group}", _title(label) + unit)
+        for group, label in zip(first[group_key], first["label"], strict=True)
     ]
-    notes = ["Bold: PM is no worse than PR and PRE."] if number <= 4 else []
-    notes += interval_notes(cells)
-    if with_published:
-        caption += ": ours [published]"
-        notes += _published_notes(cells, factor, unit)
-    asked = cells[cells["asked"]]
-    notes += gap_notes(results, asked["failed"].sum(), asked["missing"].sum())
-    if len(asked) < len(cells):
-        notes.append(f"{counted(len(cells) - len(asked), 'cell')} missing. Fill them with `{_paper_command(results)}`.")
-    data = cells[_DATA + ["published"] * with_published]
-    return Table(f"table{number}", f"Table {number}. {caption}", [("", row_key), *columns], rows, data, notes)
+    data = cells[_DATA + ["published"] * with_published + ["label", "bracket", "gap"]]
+    return [Table(f"table{number}", caption, [("", row_key), *heads], rows, data, notes)]
 
 
-def _cells(results: Results, number: int) -> pd.DataFrame:
-    layout = published().query("table == @number").rename(columns={"value": "published"})
-    ours = gather(paper_runs(results), [*CELL, "algorithm"], layout["measure"].iloc[0])
-    cells = layout.merge(ours.astype({"dataset": str, "algorithm": str}), how="left", on=[*CELL, "algorithm"])
+def _title(label: str) -> str:
+    return RULES.get(label, label)
+
+
+def _runs_and_columns(results: Results, layout: pd.DataFrame, objective: str) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Labels with their algorithms: those chosen, or the paper's, unless the config has others in place of its own."""
+    runs = on_paper_data(results).query("objective == @objective")
+    stored = set(runs["algorithm"])
+    if not results.chosen and (stored >= {"pm", "pr", "pre"} or stored <= set(RULES) - set(PSEUDOCODE)):
+        return rule_runs(results, objective), {name: name for name in layout["algorithm"]}
+    algorithms = dict(results.runs[["label", "algorithm"]].drop_duplicates().to_numpy())
+    return runs, {label: algorithms[label] for label in results.chosen or runs["label"].unique()}
+
+
+def _cells(runs: pd.DataFrame, layout: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    """A row for each cell and column. `bracket` is how far below its value a regret may be, and `gap` the optimum."""
+    number, keys = layout["table"].iloc[0], [*CELL, "label"]
+    names = pd.DataFrame(list(columns.items()), columns=["label", "algorithm"], dtype=object)
+    cells = layout[["table", *CELL, "measure"]].drop_duplicates().merge(names, how="cross")
+    ours = gather(runs, keys, "seconds" if number == _TIMES else "value").set_index(keys)
+    for name, bound in (("bracket", "regret_lower"), ("gap", "lower_bound")):
+        slack = runs.assign(slack=float("nan") if number == _TIMES else runs["value"] - runs[bound])
+        ours[name] = slack.groupby(keys)["slack"].mean()
+    cells = beside(cells.astype({"dataset": object}).join(ours, on=keys), layout)
     cells["asked"] = cells["runs"].notna()
-    cells = cells.fillna({"runs": 0, "failed": 0, "missing": 1}).astype(
-        dict.fromkeys(("runs", "failed", "missing"), int)
-    )
-    values = cells["value"].round(9).groupby([cells[key] for key in CELL])
-    is_best = (cells["value"].round(9) == values.transform("min")) & (values.transform("count") == 3)
-    return cells.assign(bold=(is_best & (cells["algorithm"] == "pm") & (number <= 4)).astype(int))
+    counts = {"runs": 0, "failed": 0, "missing": 1}
+    cells = cells.fillna(counts).astype(dict.fromkeys(counts, int))
+    return cells.assign(bold=(_pm_is_best(cells) & (number in _WITH_BOLD)).astype(int))
+
+
+def _pm_is_best(cells: pd.DataFrame) -> pd.Series:
+    """Where that is certain: each rival has a value, and the lower end of its bracket is not below PM's value."""
+    floors = (cells["value"] - cells["bracket"].fillna(0)).fillna(-1).where(cells["algorithm"].isin(_RIVALS))
+    least = floors.groupby([cells[key] for key in CELL]).transform("min")
+    return (cells["algorithm"] == "pm") & (cells["value"].round(DECIMALS) <= least.round(DECIMALS))
+
+
+def _titles(cells: pd.DataFrame) -> list[str]:
+    return [_title(label) for label in cells["label"].unique()]
+
+
+def _bold_notes(cells: pd.DataFrame) -> list[str]:
+    rivals = _titles(cells[cells["algorithm"].isin(_RIVALS)])
+    if cells["table"].iloc[0] not in _WITH_BOLD or not rivals or "pm" not in set(cells["algorithm"]):
+        return []
+    return [f"Bold: PM is no worse than {' and '.join(filter(None, [', '.join(rivals[:-1]), rivals[-1]]))}."]
+
+
+def _proof_notes(cells: pd.DataFrame) -> list[str]:
+    notes = []
+    if (widest := cells["bracket"].max()) > 0:
+        notes.append(f"≤: not proved exactly; the schedule's regret may be lower, by {widest:.3g} at most.")
+    for label, own in cells[cells["runs"] > 0].groupby("label", sort=False):
+        if own["gap"].notna().all():
+            widest = own["gap"].max()
+            but = f", but for those marked †, which may be above it by {widest:.3g} at most" if widest else ""
+            notes.append(f"Each value of {_title(label)} is proved to be the least possible{but}.")
+        elif own["gap"].max() > 0:
+            notes.append(f"†: the lower bound that {_title(label)} gave is below its value.")
+    return notes
 
 
 def _published_notes(cells: pd.DataFrame, factor: float, unit: str) -> list[str]:
-    distances = (cells["value"] - cells["published"]).abs().groupby(cells["algorithm"], sort=False).mean() * factor
-    listed = ", ".join(f"{name.upper().replace('MYOPIC', 'myopic')} {fixed(d)}" for name, d in distances.items())
+    distances = (cells["value"] - cells["published"]).abs().groupby(cells["label"].to_numpy(), sort=False).mean()
+    listed = [f"{_title(label)} {fixed(distance * factor)}" for label, distance in distances.dropna().items()]
+    if not listed:
+        return ["The paper gives no values for these algorithms here."]
     return [
-        "In brackets: the value published by Ławrynowicz and Józefczyk (arXiv:2107.09745), on their own instances.",
-        f"Mean absolute distance from the published values{unit}: {listed}.",
+        f"In brackets: the value published by {CREDIT}, on their own instances.",
+        f"Mean absolute distance from the published values{unit}: {listing(listed)}.",
     ]
 
 
-def _paper_command(results: Results) -> str:
-    """A folder shows its last config alone, so the paper's goes elsewhere if this one holds another."""
-    return results.command("paper") if results.origin is None else "rsched solve paper && rsched table"
+def _gap_notes(results: Results, cells: pd.DataFrame) -> list[str]:
+    asked, unasked = cells[cells["asked"]], cells[~cells["asked"]]
+    notes = gap_notes(results, asked["failed"].sum(), asked["missing"].sum())
+    if len(unasked):
+        is_papers = unasked["published"].notna().all()
+        advice = f"Fill them with `{paper_command(results)}`" if is_papers else "The config does not ask for them"
+        notes.append(f"{counted(len(unasked), 'cell')} missing. {advice}.")
+    return notes

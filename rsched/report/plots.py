@@ -14,10 +14,12 @@ from matplotlib.ticker import MaxNLocator
 from rsched.experiment.results import Results
 from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.report import figure as colours
-from rsched.report.cells import CELL, gather, published
+from rsched.report.agreement import matched_runs
+from rsched.report.cells import CELL, gather
 from rsched.report.comparison import Comparison, comparisons
 from rsched.report.figure import literal
 from rsched.report.names import shorten
+from rsched.report.paper import PSEUDOCODE, RULES, beside, published
 
 _COLOURS = (
     colours.BLUE,
@@ -37,28 +39,35 @@ _AXES = {"n": "jobs n", "m": "machines m"}
 
 Styles = dict[str, dict[str, Any]]
 
+_HOLLOW: dict[str, Any] = {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.7}
+_READINGS: Styles = {
+    "published": {"color": "black", "marker": "o", "linestyle": ""},
+    "ours, ties as in the text": {"color": colours.BLUE},
+    "ours, ties as in the pseudocode": {"color": colours.VERMILION, "linestyle": "--"},
+}
+
 
 def study_figures(results: Results, *, with_published: bool = False) -> Iterator[tuple[str, Figure]]:
     """Each figure that the results allow, with a name for its file."""
     done = results.done
-    looks = zip(done["label"].unique(), cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
+    looks = zip(results.labels(done), cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
     styles = {label: {"color": c, "marker": marker, "linestyle": dash} for label, c, marker, dash in looks}
     compared = comparisons(results)
     for objective, runs in done.groupby("objective", sort=False):
         stem, title = OBJECTIVES[objective].figure, OBJECTIVES[objective].title
         suffix = "" if objective == RELAXED.name else f"-{stem}"
-        theirs = published() if with_published and objective == RELAXED.name else None
         values, times = (_cells(runs, measure) for measure in ("value", "seconds"))
+        if with_published and objective == RELAXED.name:
+            values, times = beside(values, published("relaxed_regret")), beside(times, published("seconds"))
         for size in ("n", "m"):
-            yield f"{stem}-by-{size}", _by_size(values, size, title, styles, _only(theirs, "relaxed_regret"))
+            yield f"{stem}-by-{size}", _by_size(values, size, title, styles)
         if not runs["generated"].all():
             yield f"{stem}-by-file", _by_file(runs[~runs["generated"]], title, styles)
-        yield (
-            f"time{suffix}",
-            _by_size(times, "n", "running time (s)", styles, _only(theirs, "seconds"), log=True),
-        )
+        yield f"time{suffix}", _by_size(times, "n", "running time (s)", styles, log=True)
         if own := [comparison for comparison in compared if comparison.objective == objective]:
             yield f"profile{suffix}", _profile(own[0], styles)
+    if with_published and not (means := _agreement_means(results)).empty:
+        yield "agreement", _agreement(means)
 
 
 def _cells(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -69,19 +78,7 @@ def _cells(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
     return gather(pd.concat(both), [*CELL, "label", "algorithm"], measure)
 
 
-def _only(theirs: pd.DataFrame | None, measure: str) -> pd.DataFrame | None:
-    return None if theirs is None else theirs[theirs["measure"] == measure].drop_duplicates([*CELL, "algorithm"])
-
-
-def _by_size(
-    cells: pd.DataFrame,
-    size: str,
-    title: str,
-    styles: Styles,
-    theirs: pd.DataFrame | None,
-    *,
-    log: bool = False,
-) -> Figure:
+def _by_size(cells: pd.DataFrame, size: str, title: str, styles: Styles, *, log: bool = False) -> Figure:
     other, panels = "m" if size == "n" else "n", {}
     for dataset, part in list(cells.groupby("dataset", sort=False))[:_MOST_DATASETS]:
         points = part.groupby(other)[size].nunique()
@@ -90,37 +87,64 @@ def _by_size(
     columns = max(map(len, panels.values()))
     figure = Figure(figsize=(max(4.6, 2.7 * columns), 2.3 * len(panels) + 0.8), layout="constrained")
     grid = figure.subplots(len(panels), columns, squeeze=False, sharey=log)
-    has_published = False
     for row, (dataset, fixed) in zip(grid, panels.items(), strict=True):
         for ax in row[len(fixed) :]:
             ax.set_visible(False)
         for ax, value in zip(row, fixed, strict=False):
-            for label, line in cells[(cells["dataset"] == dataset) & (cells[other] == value)].groupby("label"):
-                has_published |= _draw_line(ax, line.sort_values(size), size, styles[label], theirs)
+            panel = cells[(cells["dataset"] == dataset) & (cells[other] == value)].sort_values(size)
+            for label, line in panel.groupby("label"):
+                _draw_line(ax, line, size, styles[label])
+                if "published" in line and PSEUDOCODE.get(label) not in set(panel["label"]):  # once for both readings
+                    ax.plot(line[size], line["published"], markersize=4.5, **styles[label] | _HOLLOW)
             _tidy(ax, _AXES[size], title if ax is row[0] else "")
             ax.set_title(f"{shorten(dataset, 24)}, {other} = {value}", fontsize=9, **literal([dataset]))
             ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
             if log:
                 ax.set_yscale("log")
-    extra = [("published", {"color": "grey", "marker": "o", "markerfacecolor": "none", "linestyle": ""})]
-    _legend(figure, [(label, styles[label]) for label in cells["label"].unique()] + extra * has_published)
+    entries = [(label, style) for label, style in styles.items() if label in set(cells["label"])]
+    if "published" in cells and cells["published"].notna().any():
+        entries.append(("published", {"color": "grey", "marker": "o"} | _HOLLOW))
+    _legend(figure, entries)
     return figure
 
 
-def _draw_line(ax: Axes, line: pd.DataFrame, size: str, style: dict[str, Any], theirs: pd.DataFrame | None) -> bool:
-    """One algorithm's means with their 95% band. Returns whether published points were drawn too."""
+def _draw_line(ax: Axes, line: pd.DataFrame, size: str, style: dict[str, Any]) -> None:
+    """One algorithm's means with their 95% band."""
     ax.plot(line[size], line["value"], markersize=3, linewidth=1.1, **style)
     low, high = (line["value"] - line["ci95"]).clip(lower=line["value"] / 100), line["value"] + line["ci95"]
     if len(line) > 1:
         ax.fill_between(line[size], low, high, color=style["color"], alpha=0.2, linewidth=0)
     else:
         ax.vlines(line[size], low, high, color=style["color"], alpha=0.3, linewidth=4)
-    if theirs is None:
-        return False
-    points = theirs.merge(line[[*CELL, "algorithm"]].astype({"dataset": str, "algorithm": str}))
-    hollow: dict[str, Any] = style | {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.7}
-    ax.plot(points[size], points["value"], markersize=4.5, **hollow)
-    return not points.empty
+
+
+def _agreement_means(results: Results) -> pd.DataFrame:
+    """By rule and n, the means over the cells of Tables 1 and 3, from the replications that have them all."""
+    cells = published().query("table in (1, 3)")[CELL].drop_duplicates()
+    runs = matched_runs(results).astype({"dataset": str}).merge(cells)
+    runs = runs[runs.groupby(["algorithm", "replication"])["value"].transform("count") == len(cells)]
+    means = runs.groupby(["algorithm", "n", "replication"], as_index=False)[["value", "published"]].mean()
+    theirs = means.groupby(["algorithm", "n"], as_index=False)["published"].first()
+    return gather(means.assign(status=""), ["algorithm", "n"], "value").merge(theirs)
+
+
+def _agreement(means: pd.DataFrame) -> Figure:
+    """A panel for each rule: its published values, and ours under each reading."""
+    rules = list(means.groupby(means["algorithm"].replace(PSEUDOCODE)))
+    figure = Figure(figsize=(max(5.6, 2.7 * len(rules)), 3.3), layout="constrained")
+    figure.suptitle("Means over the cells of Tables 1 and 3", fontsize=9)
+    row, shown = figure.subplots(1, len(rules), squeeze=False, sharey=True)[0], {"published"}
+    for ax, (rule, lines) in zip(row, rules, strict=True):
+        for algorithm, line in lines.groupby("algorithm"):
+            reading = f"ours, ties as in the {'pseudocode' if algorithm in PSEUDOCODE else 'text'}"
+            _draw_line(ax, line, "n", _READINGS[reading])
+            shown.add(reading)
+        ax.plot(line["n"], line["published"], markersize=5, **_READINGS["published"])
+        _tidy(ax, _AXES["n"], RELAXED.title if ax is row[0] else "")
+        ax.set_title(RULES[rule], fontsize=11)
+    row[0].set_ylim(bottom=0)
+    _legend(figure, [entry for entry in _READINGS.items() if entry[0] in shown])
+    return figure
 
 
 def _by_file(runs: pd.DataFrame, title: str, styles: Styles) -> Figure:

@@ -30,7 +30,7 @@ def grid_tables(results: Results) -> list[Table]:
     tables = []
     for objective, runs in results.runs.groupby("objective", sort=False):
         cells = gather(runs, [*CELL, "label", "objective"], "value")
-        labels, decimals = list(cells["label"].unique()), decimals_for(cells["value"], 1)
+        labels, decimals = results.labels(cells), decimals_for(cells["value"], 1)
         texts: dict[tuple[str, ...], dict[str, str]] = {}
         for cell in cells.itertuples():
             texts.setdefault((cell.dataset, str(cell.m), str(cell.n)), {})[cell.label] = cell_text(cell, 1, decimals)

@@ -1,24 +1,32 @@
 """`table summary`: algorithms side by side, with paired tests."""
 
+from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
-from rsched.errors import InputError, counted
+from rsched.errors import InputError, counted, listing, quote
 from rsched.experiment.results import Results
 from rsched.model.objectives import OBJECTIVES
+from rsched.report.best_known import BestKnown
 from rsched.report.cells import decimals_for, regret_notes, status_notes, with_interval
 from rsched.report.comparison import Comparison, comparisons
-from rsched.report.statistics import holm, mean_interval, wilcoxon
+from rsched.report.statistics import DECIMALS, holm, mean_interval, wilcoxon
 from rsched.report.table import Table, fixed
 
+_LEVEL = 0.05
 
-def summary_tables(results: Results) -> list[Table]:
+
+def summary_tables(results: Results, best_known: BestKnown | None = None) -> list[Table]:
     """A summary of each comparison, followed by its tests where it has several independent units."""
-    tables = []
+    tables, known = [], _known_values(results, best_known) if best_known else {}
     for comparison in comparisons(results):
         notes = regret_notes(results.runs) if OBJECTIVES[comparison.objective].needs_optima else []
-        tables.append(_summary(comparison, notes + status_notes(results)))
+        summary = _summary(comparison, notes + status_notes(results))
+        if best_known and comparison.unit == "instance":
+            summary = _against_best_known(summary, comparison, replace(best_known, values=known))
+        tables.append(summary)
         if len(comparison.by_unit()) > 1 and comparison.values.shape[1] > 1:
             tables.append(_tests(comparison))
     if not tables:
@@ -28,7 +36,7 @@ def summary_tables(results: Results) -> list[Table]:
 
 def _summary(comparison: Comparison, remarks: list[str]) -> Table:
     values, by_unit = comparison.values, comparison.by_unit()
-    is_best = values.eq(values.min(axis=1), axis=0)
+    is_best = values.sub(values.min(axis=1), axis=0).round(DECIMALS) == 0
     intervals = [mean_interval(by_unit[label]) for label in values]
     data = pd.DataFrame(
         {
@@ -44,12 +52,10 @@ def _summary(comparison: Comparison, remarks: list[str]) -> Table:
         },
         index=values.columns,
     ).reset_index(names="algorithm")
-    decimals = decimals_for(by_unit.stack(), 2)
-    rows = [
-        [r.algorithm, with_interval(r.mean, r.ci95, decimals), str(r.wins), str(r.sole_wins),
-         fixed(r.gap_to_bound, decimals), str(r.proved), fixed(r.seconds, 3)]
-        for r in data.itertuples()
-    ]  # fmt: skip
+    decimals, rows = decimals_for(by_unit.stack(), 2), []
+    for r in data.itertuples():
+        mean, gap = with_interval(r.mean, r.ci95, decimals), fixed(r.gap_to_bound, decimals)
+        rows.append([r.algorithm, mean, str(r.wins), str(r.sole_wins), gap, str(r.proved), fixed(r.seconds, 3)])
     notes = ["Wins: instances on which no algorithm here did better. Sole wins: those on which all others did worse."]
     if bounded := int(comparison.bounds.count()):
         notes.append(
@@ -62,20 +68,90 @@ def _summary(comparison: Comparison, remarks: list[str]) -> Table:
     return Table("summary", caption, [("", title) for title in titles], rows, data, notes + remarks, 1)
 
 
+def _known_values(results: Results, best_known: BestKnown) -> dict[str, float]:
+    files = results.runs[~results.runs["generated"]]
+    if files.empty:
+        raise InputError(f"{results.folder}: --best-known is for grids over instance files, and there are none here")
+    if len(objectives := list(files["objective"].unique())) > 1:
+        raise InputError(f"{best_known.file}: say with --objective which of {listing(objectives)} its values are")
+    if not (known := best_known.of(files["dataset"].unique())):
+        raise InputError(
+            f"{best_known.file}: no instance of the grid, such as {quote(files.iloc[0]['dataset'])}, is listed"
+        )
+    return known
+
+
+def _against_best_known(summary: Table, comparison: Comparison, known: BestKnown) -> Table:
+    """Add three columns. A regret can be zero, so its excess is a difference, and a makespan's is a share."""
+    objective, names = OBJECTIVES[comparison.objective], comparison.values.index.get_level_values("dataset")
+    best = pd.Series(names.map(known.values), comparison.values.index, float).dropna()
+    excess = comparison.values.loc[best.index].sub(best, axis=0)
+    beyond_rounding = (excess.abs() - known.rounding).round(DECIMALS) > 0
+    scores = pd.DataFrame(
+        {
+            "excess" if objective.is_regret else "excess_percent": (
+                excess if objective.is_regret else 100 * excess.div(best, axis=0)
+            ).mean(),
+            "matched": (~beyond_rounding).sum(),
+            "beaten": (beyond_rounding & (excess < 0)).sum(),
+            "listed": len(best),
+        }
+    ).reset_index(drop=True)
+    rows = [
+        [*row, fixed(mean, 3), str(matched), str(beaten)]
+        for row, (mean, matched, beaten, _) in zip(summary.rows, scores.itertuples(index=False), strict=True)
+    ]
+    rounding = f" A value within {known.rounding:g}, their rounding, matches." if known.rounding else ""
+    notes = [
+        f"Excess: the mean over the best known {objective.short_title}, "
+        f"which {known.file} lists for {len(best):,} of {counted(len(names), 'instance')}.{rounding}",
+        *_doubts(comparison, best, known.rounding),
+    ]
+    titles = ("excess" if objective.is_regret else "excess %", "matched", "beaten")
+    columns = [*summary.columns, *(("", title) for title in titles)]
+    return replace(summary, columns=columns, rows=rows, data=summary.data.join(scores), notes=[*summary.notes, *notes])
+
+
+def _doubts(comparison: Comparison, best: pd.Series, rounding: float) -> list[str]:
+    """Signs that the listed values are for another objective, or other instances."""
+    below = (comparison.bounds[best.index] - best - rounding).round(DECIMALS) > 0
+    halved = 2 * comparison.values.loc[best.index].min(axis=1) < best
+    return [
+        f"Check the objective and the instances: the listed value is {sign} for "
+        f"{listing(list(best.index.get_level_values('dataset')[where]), 3)}."
+        for sign, where in (("below a proven lower bound", below), ("over twice ours", halved))
+        if where.any()
+    ]
+
+
 def _tests(comparison: Comparison) -> Table:
+    """The test is on ranks, and so the ranks name the winner. A few large losses can give it the worse mean."""
     by_unit, records = comparison.by_unit(), []
     for first, second in combinations(by_unit, 2):
         differences = by_unit[first] - by_unit[second]
-        records.append((first, second, *mean_interval(differences), wilcoxon(differences)))
-    data = pd.DataFrame(records, columns=["algorithm", "versus", "difference", "ci95", "p"])
-    data = data.assign(p_holm=holm(list(data["p"])), objective=comparison.objective, instances=len(comparison.values))
-    decimals = decimals_for(by_unit.stack(), 2)
-    rows = [
-        [r.algorithm, r.versus, with_interval(r.difference, r.ci95, decimals), f"{r.p:.2g}", f"{r.p_holm:.2g}",
-         "not shown" if r.p_holm >= 0.05 else r.algorithm if r.difference < 0 else r.versus]
-        for r in data.itertuples()
-    ]  # fmt: skip
+        records.append((first, second, *mean_interval(differences), *wilcoxon(differences)))
+    tests = pd.DataFrame(records, columns=["algorithm", "versus", "difference", "ci95", "p", "won", "lost", "sign"])
+    adjusted = np.array(holm(list(tests["p"])))
+    data = tests.loc[:, :"p"].assign(
+        p_holm=adjusted,
+        objective=comparison.objective,
+        instances=len(comparison.values),
+        won=tests["won"],
+        lost=tests["lost"],
+        better=tests["algorithm"].where(tests["sign"] < 0, tests["versus"]).where(adjusted < _LEVEL, ""),
+    )
+    decimals, rows = decimals_for(by_unit.stack(), 2), []
+    for r in data.itertuples():
+        scores = with_interval(r.difference, r.ci95, decimals), f"{r.won} : {r.lost}", f"{r.p:.2g}", f"{r.p_holm:.2g}"
+        rows.append([r.algorithm, r.versus, *scores, r.better or "not shown"])
     caption = f"Paired tests over {counted(len(by_unit), comparison.unit)}"
-    titles = ("algorithm", "versus", "difference", "p", "p (Holm)", "better at 5%")
-    note = f"Two-sided Wilcoxon signed-rank tests on each {comparison.unit}'s mean, Holm-corrected within this table."
-    return Table("summary", caption, [("", title) for title in titles], rows, data, [note], 2)
+    titles = ("algorithm", "versus", "difference", "won : lost", "p", "p (Holm)", "better at 5%")
+    notes = [
+        f"Two-sided Wilcoxon signed-rank tests on each {comparison.unit}'s mean, Holm-corrected within this table."
+    ]
+    notes += [
+        f"{r.better} is better than {r.versus if r.better == r.algorithm else r.algorithm} by ranks but has the worse "
+        "mean: where it loses, it loses by more."
+        for r in data[(adjusted < _LEVEL) & (tests["sign"] * tests["difference"] < 0)].itertuples()
+    ]
+    return Table("summary", caption, [("", title) for title in titles], rows, data, notes, 2)

@@ -20,6 +20,7 @@ _LATEX = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "}
     | {"±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$", "−": "$-$", "÷": r"$\div$", "≠": r"$\ne$", "–": "--"}
+    | {"†": r"$^\dagger$"}
 )
 
 

@@ -7,7 +7,7 @@ import pytest
 from rsched.experiment.config import read_config
 from rsched.experiment.datasets import Dataset
 from rsched.experiment.shops import Shop
-from rsched.report.cells import published
+from rsched.report.paper import published
 from tests.support import HEADER
 
 GRID = "grids:\n  - m: 2\n    n: 10\n    datasets: [DS1]\n    algorithms: [pm]\n"

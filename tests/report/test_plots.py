@@ -1,0 +1,33 @@
+"""`rsched plot`."""
+
+import pytest
+
+from rsched.report.comparison import select
+from rsched.report.paper import published
+from rsched.report.plots import study_figures
+from tests.report.chosen_runs import as_published, both_readings
+
+
+def test_plots_show_means_bands_and_published_points():
+    figures = dict(study_figures(as_published(3), with_published=True))
+    assert list(figures) == ["regret-by-n", "regret-by-m", "time", "profile", "agreement"]
+    ax = figures["regret-by-n"].axes[0]
+    ours, theirs = ax.lines[:2]
+    assert (ax.get_title(), list(ours.get_xdata())) == ("DS1, m = 5", list(range(50, 501, 50)))
+    assert list(theirs.get_ydata()[:2]) == [40, 97.4]
+    assert ours.get_ydata() == pytest.approx(theirs.get_ydata(), rel=0.03)
+    assert len(ax.collections) == 5
+    assert figures["time"].axes[0].get_yscale() == "log"
+    assert [line.get_ydata()[-1] for line in figures["profile"].axes[0].lines] == [100] * 3
+
+
+def test_the_agreement_figure_has_each_reading_beside_its_published_rule():
+    found = as_published(3, lambda f: both_readings(f, pr=2))
+    figures = dict(study_figures(found, with_published=True))
+    assert [ax.get_title() for ax in figures["agreement"].axes] == ["PM", "PR", "PRE"]
+    first, second, theirs = (line.get_ydata() for line in figures["agreement"].axes[1].lines)
+    expected = published().query("table in (1, 3) and algorithm == 'pr'").groupby("n")["value"].mean().to_numpy()
+    assert theirs == pytest.approx(expected)
+    assert (first, second) == (pytest.approx(expected, rel=0.03), pytest.approx(2 * expected, rel=0.03))
+    alone = dict(study_figures(select(found, ["pr-pseudocode"]), with_published=True))
+    assert list(alone["regret-by-n"].axes[0].lines[1].get_ydata()[:2]) == [95, 130.4]
