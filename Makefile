@@ -8,9 +8,10 @@ BIN := $(VENV)/bin
 RSCHED := $(BIN)/rsched
 # The newest llvmlite has no wheel for Intel Macs, and building it takes LLVM.
 INSTALL := -m pip install --quiet --prefer-binary
-TABLES := 1 2 3 4 5 6
+READINGS := pm,pr,pr-pseudocode,pre,pre-pseudocode
+TRUE_REGRET := 1 2 3 4 --objective regret -a pm,pr,pre,exact --results results/beyond --out results/beyond
 
-.PHONY: help install paper smoke beyond study test oldest lint wheel bench clean
+.PHONY: help install paper smoke beyond study shops test oldest lint wheel bench clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
@@ -20,25 +21,34 @@ install: $(VENV)/.core ## Install rsched into .venv; the other targets do so by 
 paper: install ## Reproduce Tables 1-6 under results/paper
 	$(RSCHED) generate configs/paper.yaml
 	$(RSCHED) solve configs/paper.yaml
-	$(RSCHED) table $(TABLES) --out results/paper
-	$(RSCHED) table $(TABLES) --out results/paper --format latex
-	$(RSCHED) table $(TABLES) --published > results/paper/published.md
-	@echo "Tables 1-6 are in results/paper"
+	$(RSCHED) table --out results/paper
+	$(RSCHED) table --out results/paper --format latex
+	$(RSCHED) table agreement 1 2 3 4 5 -a $(READINGS) --published > results/paper/published.md
+	(echo; $(RSCHED) table 6 --published) >> results/paper/published.md
+	@echo "Tables 1-6 are in results/paper. They are compared with the published ones in results/paper/published.md"
 
 smoke: install ## Run every algorithm on a few small cells
 	$(RSCHED) solve configs/smoke.yaml --force
 	$(RSCHED) table summary --results results/smoke
 
-beyond: install ## Set search and exact beside the paper's algorithms, under results/beyond
+beyond: install ## Set search and exact beside the paper's rules, also in true regret, under results/beyond
 	$(RSCHED) solve configs/beyond.yaml
 	$(RSCHED) table summary grid --results results/beyond --out results/beyond
+	$(RSCHED) table $(TRUE_REGRET)
+	$(RSCHED) table $(TRUE_REGRET) --format latex
 	@cat results/beyond/summary.md
 
 study: install ## Run 30 replications, and write tables and figures under results/study
 	$(RSCHED) solve configs/study.yaml
-	$(RSCHED) table $(TABLES) summary claims --published --results results/study --out results/study
-	$(RSCHED) plot --published --results results/study
-	@cat results/study/claims.md
+	$(RSCHED) table 1 2 3 4 5 -a $(READINGS) --published --results results/study --out results/study
+	$(RSCHED) table 6 summary claims agreement --published --results results/study --out results/study
+	$(RSCHED) plot -a $(READINGS) --published --results results/study
+	@cat results/study/agreement.md results/study/claims.md
+
+shops: install ## Run the paper's rules and exact on six families of shop, under results/shops
+	$(RSCHED) solve configs/shops.yaml
+	$(RSCHED) table summary grid --results results/shops --out results/shops
+	@cat results/shops/grid.md
 
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -q
