@@ -1,6 +1,7 @@
 """Published values for instance files, which `table summary --best-known` holds results against."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ from rsched.model.ticks import MICRO
 _NAME = re.compile("(instance|file|problem|dataset)(name)?|name")
 # The titles of the column of values, the surest first.
 _VALUE = ("bestknown.*|bk[sv]", "opt(imum|imal.*)?", "best(value|ub)?|ub|upperbound", "value")
-_UNKNOWN = ("", "-", "–", "—", "?", "n/a", "na")
+_UNKNOWN = ("", "-", "–", "—", "?", "n/a", "na", "nan")
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ class BestKnown:
 
 
 def _parts(name: str) -> tuple[str, ...]:
-    return PurePosixPath(name.replace("\\", "/")).parts or (name,)
+    """Folders and file, with accents composed: macOS may spell a file's name otherwise than a list does."""
+    return PurePosixPath(unicodedata.normalize("NFC", name).replace("\\", "/")).parts or (name,)
 
 
 def _fits(listed: str, instance: str) -> bool:

@@ -27,6 +27,10 @@ def test_the_forms_that_such_lists_have(write, content):
     assert read_best_known(write("best.csv", content)).of(FILES) == {"set/a.txt": 117, "set/b.txt": 1234.5}
 
 
+def test_accents_match_however_they_are_composed(write):
+    assert read_best_known(write("best.csv", "\u00fc.csv,1\n")).of(["u\u0308.csv"]) == {"u\u0308.csv": 1}
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
