@@ -21,9 +21,8 @@ class Grouped(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Write a section for each group that the command has options of."""
-        records = {
-            option.name or "": record for option in self.get_params(ctx) if (record := option.get_help_record(ctx))
-        }
+        options = (option for option in self.get_params(ctx) if isinstance(option, click.Option))
+        records = {option.name or "": record for option in options if (record := option.get_help_record(ctx))}
         sections = {
             title: [records.pop(name) for name in names if name in records] for title, names in self._GROUPS.items()
         }

@@ -33,7 +33,7 @@ class TimeAxis:
         ax.set_xticks([float(tick) for tick in ticks], self._labels(ticks))
         for seam in self._seams if len(self._seams) <= _MOST_SEAMS else ():
             is_long = self._length(seam) >= _LONG_BREAK
-            ax.axvline(float(seam), color=SEAM, linewidth=3 if is_long else 0.8, alpha=0.55, zorder=2.5)
+            ax.axvline(float(seam), color=SEAM, linewidth=3 if is_long else 0.8, alpha=0.55, zorder=0.5)
 
     def _length(self, worked: Fraction) -> Fraction:
         """Of the break at this working time, in seconds."""
@@ -43,7 +43,7 @@ class TimeAxis:
         """Where the shop opens after a long break, and then at round times, as far as they are `gap` apart."""
         calendar, unit = self._calendar, self._unit
         step = next((step for step in _STEPS if step >= gap * unit), DAY * math.ceil(gap * unit / DAY))
-        openings = [seam for seam in self._seams if self._length(seam) >= _LONG_BREAK]
+        openings = [seam for seam in (self._first, *self._seams) if self._length(seam) >= _LONG_BREAK]
         wanted, worked = openings if len(self._seams) <= _MOST_SEAMS else [], self._first
         while worked <= self._last:
             time = calendar.start(worked)

@@ -16,6 +16,7 @@ from rsched.report.names import shorten
 
 WIDTH = 100  # columns
 _NARROWEST_NAME = 12  # columns, below which a name is not cut any further
+_RANGES = ("Release", "Start", "Finish")
 
 Range = Callable[[Fraction, Fraction], str]
 
@@ -42,7 +43,7 @@ def timetable_text(result: Evaluation) -> str:
     for machine, jobs in zip(machines, result.schedule.sequences, strict=True):
         own = list(islice(rows, len(jobs))) or [("(idle)", *[""] * (len(columns) - 1))]
         lines += [["" if k or has_headings else machine, *row] for k, row in enumerate(own)]
-    sides = ["left", *("left" if title in ("Job", "Note") else "right" for title in columns)]
+    sides = ["left", *("right" if title == "Time" or (title in _RANGES and not result.instance.clock) else "left" for title in columns)]
     first = int(has_headings)  # of the columns to show
     headers, lines = ["Machine", *columns][first:], [line[first:] for line in lines]
     table = iter(tabulate(lines, headers, disable_numparse=True, colalign=sides[first:]).split("\n"))
@@ -63,7 +64,7 @@ def _marks(result: Evaluation, slots: list[Slot]) -> dict[str, str]:
 
 
 def _range_writer(result: Evaluation, slots: list[Slot]) -> Range:
-    """Dates are as short as can be told apart: a weekday within a week, and a year only past one."""
+    """Dates are as short as can be told apart: 'Mon', 'Mo 04', '04 Jan', and a year only past one."""
     instance, clock = result.instance, result.instance.clock
     if clock is None or clock.origin is None:
         return lambda first, last: " – ".join(dict.fromkeys(map(instance.moment, (first, last))))
@@ -75,11 +76,14 @@ def _range_writer(result: Evaluation, slots: list[Slot]) -> Range:
 
     earliest, latest = (moment(end(end(slot[4:]) for slot in slots)) for end in (min, max))
     days = (latest.date() - earliest.date()).days
-    day_form = "%a" if days < 7 else "%d %b" if days < 365 else "%Y-%m-%d"
+
+    def text(at: datetime) -> str:
+        day = f"{at:%a}" if days < 7 else f"{at:%a}"[:2] + f" {at:%d}" if days < 28 else f"{at:%d %b}"
+        return f"{day if days < 365 else at.date()} {at:%H:%M}" + (f":{at:%S}" if at.second else "")
 
     def shown(*ends: Fraction) -> str:
-        first, last = (f"{at:{day_form} %H:%M}" + (f":{at:%S}" if at.second else "") for at in map(moment, ends))
+        first, last = (text(moment(end)) for end in ends)
         is_one_day = first.rpartition(" ")[0] == last.rpartition(" ")[0]
-        return first if first == last else f"{first} – {last.rpartition(' ')[2] if is_one_day else last}"
+        return first if first == last else f"{first}–{last.rpartition(' ')[2] if is_one_day else last}"
 
     return shown
