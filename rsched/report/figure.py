@@ -1,6 +1,5 @@
 """What every figure shares: colours that colour-blind readers can tell apart, plain text, and saving."""
 
-import functools
 import io
 import logging
 import warnings
@@ -29,7 +28,6 @@ def literal(names: Iterable[str]) -> dict[str, Any]:
     return {"parse_math": False, "usetex": False, "fontfamily": [_PLAIN_FONT, *_fonts_for("".join(names))]}
 
 
-@functools.lru_cache(maxsize=16)
 def _fonts_for(text: str) -> list[str]:
     missing = {ord(char) for char in text if char.isprintable() and not char.isascii()}
     missing -= _characters(font_manager.findfont(_PLAIN_FONT)) if missing else set()

@@ -43,7 +43,13 @@ def timetable_text(result: Evaluation) -> str:
     for machine, jobs in zip(machines, result.schedule.sequences, strict=True):
         own = list(islice(rows, len(jobs))) or [("(idle)", *[""] * (len(columns) - 1))]
         lines += [["" if k or has_headings else machine, *row] for k, row in enumerate(own)]
-    sides = ["left", *("right" if title == "Time" or (title in _RANGES and not result.instance.clock) else "left" for title in columns)]
+    sides = [
+        "left",
+        *(
+            "right" if title == "Time" or (title in _RANGES and not result.instance.clock) else "left"
+            for title in columns
+        ),
+    ]
     first = int(has_headings)  # of the columns to show
     headers, lines = ["Machine", *columns][first:], [line[first:] for line in lines]
     table = iter(tabulate(lines, headers, disable_numparse=True, colalign=sides[first:]).split("\n"))

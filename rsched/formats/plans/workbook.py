@@ -20,6 +20,7 @@ from rsched.model.ticks import plain
 
 _SUMMARY = "Summary"
 _WIDEST = 50  # characters
+_BOLD = Font("Calibri", 11, bold=True)
 _HEADER, _TO_FILL = (PatternFill("solid", fgColor=colour) for colour in ("DDE6EE", "FFF9DB"))
 _BETWEEN_JOBS, _BETWEEN_MACHINES = (Border(top=Side("thin", color=colour)) for colour in ("D9D9D9", "000000"))
 
@@ -38,7 +39,8 @@ def workbook(table: PlanTable, existing: Existing) -> bytes:
     for row in summary.iter_rows():
         for cell in row:
             cell.alignment = Alignment(horizontal="left")
-            cell.font = Font(bold=cell.row == 1 or summary.cell(max(cell.row - 1, 1), 1).value is None)
+            if cell.row == 1 or summary.cell(cell.row - 1, 1).value is None:
+                cell.font = _BOLD
     for sheet in book:
         sheet.sheet_view.tabSelected = sheet is plan
     book.active = 0
@@ -72,7 +74,7 @@ def _fill(sheet: Sheet, rows: list[list[Cell]], instance: Instance) -> None:
             if len(row) > 1:  # a line of its own may run over
                 widths[cell.column_letter] = max(widths.get(cell.column_letter, 0), width)
     for letter, width in widths.items():
-        sheet.column_dimensions[letter].width = min(width + 2, _WIDEST)
+        sheet.column_dimensions[letter].width = min(width + 3, _WIDEST)
     sheet.page_setup.orientation, sheet.page_setup.paperSize = "landscape", sheet.PAPERSIZE_A4
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
     sheet.page_margins.left = sheet.page_margins.right = 0.4
@@ -104,16 +106,19 @@ def _rule_plan(sheet: Sheet, table: PlanTable) -> None:
     """A header that stays in view and on every page, a line between machines, and the cells to fill in."""
     sheet.freeze_panes, sheet.print_title_rows = "D2" if table.is_for_floor else "A2", "1:1"
     to_fill = [k for k, title in enumerate(table.header) if title in TO_FILL_IN]
+    words = Alignment(horizontal="left", indent=1)
+    alignments = [words, Alignment(horizontal="center"), words, *[Alignment(horizontal="right")] * (7 + len(to_fill))]
+    alignments += [words] * (len(table.header) - len(alignments))
     for k, cell in enumerate(sheet[1]):
-        cell.font, cell.fill = Font(bold=True), _HEADER
-        cell.alignment = Alignment(horizontal="left" if k in (0, 2) or k > max(to_fill, default=9) else "right")
+        cell.font, cell.fill = _BOLD, _HEADER
+        cell.alignment = alignments[k]
         if k in to_fill:
             sheet.column_dimensions[cell.column_letter].width = 19
     machine = None
     for row in sheet.iter_rows(min_row=2):
         border, machine = _BETWEEN_JOBS if row[0].value == machine else _BETWEEN_MACHINES, row[0].value
         for k, cell in enumerate(row):
-            cell.border = border
+            cell.border, cell.alignment = border, alignments[k]
             if k in to_fill:
                 cell.fill = _TO_FILL
                 if cell.value is None:

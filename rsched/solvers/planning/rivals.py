@@ -5,8 +5,6 @@ import time
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from rsched.model.objectives import OBJECTIVES, heads_against
 from rsched.model.result import Change, Interval, Result
 from rsched.model.schedule import Progress, Schedule
@@ -14,7 +12,8 @@ from rsched.model.ticks import plain
 from rsched.model.workload import Workload
 from rsched.solvers.interface import Settings, Solution
 from rsched.solvers.planning.first_come import first_come
-from rsched.solvers.planning.moves import Homing, moves_between
+from rsched.solvers.planning.homing import Homing
+from rsched.solvers.planning.moves import moves_between
 from rsched.solvers.scoring import limits_of, result_of
 
 RIVALS_SHARE = 0.2  # of the time limit: more narrows the rivals' regret and undoes more moves, less betters the plan
@@ -53,7 +52,8 @@ class Rivals:
             objective, instance = OBJECTIVES[settings.objective], self._work.plain
             optima = found.optima if objective.needs_optima else None
             heads = heads_against(instance, optima[0]) if optima else objective.heads(instance)
-            best = Homing(instance, heads, self._carried, best).schedule(time.perf_counter() + seconds)
+            deadline = max(time.perf_counter() + seconds, settings.deadline)
+            best = Homing(instance, heads, self._carried, best).schedule(deadline)
         result = result_of(self._work, replace(found, schedule=best), settings, algorithm)
         if self._first_come:
             result = replace(result, first_come=_interval(*limits(self._first_come)))
@@ -72,11 +72,9 @@ class Rivals:
         """The solution with its limits on the optima narrowed where they decide the rival's regret."""
         from rsched.solvers.optimize.driver import certify
 
-        assert found.optima
         limit = seconds if math.isfinite(seconds) else None
         settings = replace(settings, started=time.perf_counter(), time_limit=limit, progress=None)
-        lower, upper = certify(self._work.plain, rival, settings)
-        return replace(found, optima=(np.maximum(lower, found.optima[0]), np.minimum(upper, found.optima[1])))
+        return replace(found, optima=certify(self._work.plain, rival, settings, found.optima))
 
 
 def _interval(lower: Fraction, upper: Fraction) -> Interval:

@@ -1,15 +1,16 @@
-"""Plans out and in again, the words around them, and the Gantt chart."""
+"""Plans out and in again."""
 
 import csv
 import json
 import os
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import openpyxl
 import pytest
-from matplotlib.figure import Figure
 
 import rsched
+from rsched.formats.writing import csv_text
 from tests.support import DATA, HEADER, rows_of
 
 TINY = DATA / "golden" / "tiny.csv"
@@ -44,6 +45,12 @@ def test_awkward_names_survive_out_and_evaluate(cli, awkward, extension):
     judged = json.loads(cli("evaluate", awkward, f"plan.{extension}", "--json").stdout)
     assert (judged["schedule"], judged["value"]) == (solved["schedule"], solved["value"])
     assert sorted(job for jobs in judged["schedule"].values() for job in jobs) == sorted(NAMES)
+
+
+@pytest.mark.parametrize(("extension", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_gantt_files_take_any_name_literally(cli, awkward, extension, start):
+    cli("solve", awkward, "-a", "pre", "--gantt", f"plan.{extension}")
+    assert Path(f"plan.{extension}").read_bytes().startswith(start)
 
 
 def test_the_api_takes_back_what_it_gives():
@@ -127,20 +134,37 @@ def test_a_failed_write_leaves_the_old_file_and_still_prints_the_plan(cli, write
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("plan.csv", "old")]
 
 
-@pytest.mark.parametrize(("extension", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
-def test_gantt_files_take_any_name_literally(cli, awkward, extension, start):
-    cli("solve", awkward, "-a", "pre", "--gantt", f"plan.{extension}")
-    assert Path(f"plan.{extension}").read_bytes().startswith(start)
+@pytest.mark.parametrize("extension", ["csv", "xlsx", "json"])
+def test_awkward_names_survive_being_filled_in(cli, awkward, write, extension):
+    rows = csv_text(
+        [["machine", "job", "started", "finished"], *(["=M1", name, k, k + 1] for k, name in enumerate(NAMES))]
+    )
+    out = f"plan.{extension}"
+    for start in (write("filled.csv", rows), out):
+        result = json.loads(cli("plan", awkward, "--now", 20, "--start", start, "--out", out, "--json").stdout)
+        assert [(job["job"], job["started"]) for job in result["started"]] == list(zip(NAMES, range(13), strict=True))
 
 
-@pytest.mark.parametrize("scenario", ["early", "worst"])
-def test_gantt_draws_each_job_where_it_runs(scenario):
-    instance = rsched.Instance.from_arrays([0, 1], [4, 2], [[3, 9], [2, 1]], jobs=["A", "B"])
-    figure = Figure()
-    ax = figure.subplots()
-    assert rsched.gantt(rsched.evaluate(instance, {"M1": ["A", "B"]}), ax, scenario=scenario) is figure
-    bars = next(found for found in ax.collections if type(found).__name__ == "PolyCollection").get_paths()
-    spans = [tuple(path.get_extents().intervalx) for path in bars]
-    assert spans == ([(0, 3), (3, 5)] if scenario == "early" else [(4, 7), (7, 9)])
-    assert [label.get_text() for label in ax.get_yticklabels()] == ["M1", "M2"]
-    assert [text.get_text() for text in ax.texts] == ["A", "B"]
+@pytest.mark.parametrize(
+    ("release", "start"),
+    [("25:30", timedelta(hours=25, minutes=30)), ("2027-01-04T08:30+01:00", datetime(2027, 1, 4, 8, 30)), ("8.5", 8.5)],
+)
+def test_the_workbook_has_real_times_and_is_ready_to_print(cli, write, release, start):
+    cli("plan", write("f.csv", HEADER + f"A long name for a job,{release},{release},60,70\n"), "--out", "plan.xlsx")
+    plan, summary = openpyxl.load_workbook("plan.xlsx")
+    row = dict(zip(*plan.values, strict=True))
+    assert (row["earliest_start"], row["processing"], row["started"], row["finished"]) == (start, 60, None, None)
+    assert (plan.freeze_panes, plan.print_title_rows, plan.sheet_properties.pageSetUpPr.fitToPage) == (
+        "D2",
+        "$1:$1",
+        True,
+    )
+    assert plan.column_dimensions["C"].width > len(row["job"])
+    facts = {row[0]: row[1] for row in summary.values}
+    assert (facts["This plan"], facts["Ends at the latest"]) == (0, row["latest_finish"])
+
+
+def test_solve_writes_the_columns_and_the_text_that_it_always_has(cli, write):
+    cli("solve", write("f.csv", HEADER + "A,08:00,08:30,60,70\n"), "--out", "plan.xlsx")
+    _, row = openpyxl.load_workbook("plan.xlsx").active.values
+    assert row == ("M1", 1, "A", 60, "08:00", "08:30", "08:00", "08:30", "09:00", "09:30")
