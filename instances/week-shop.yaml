@@ -1,4 +1,4 @@
-# The shop that makes week.csv. Any option of the groups "The shop" and "Reading the jobs" can stand here.
+# The shop of week.csv. Any option that `rsched plan --help` lists for the shop or for reading the jobs can stand here.
 hours:
   - Mon-Thu 08:00-12:00,13:00-16:00
   - Fri 08:00-13:00

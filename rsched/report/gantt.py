@@ -75,7 +75,7 @@ def _legend(result: Evaluation) -> list[Artist]:
         (True, Patch(facecolor=_FILLS[0], edgecolor=_INKS[0], label="job")),
         (result.critical_job, Patch(facecolor=_CRITICAL, edgecolor=VERMILION, linewidth=2, label="critical job (▼)")),
         (shop.started, Patch(label="started", **_STARTED)),
-        (shop.busy, Patch(label="busy", **_BUSY)),
+        (any(until > (shop.now or 0) for _, until in shop.busy), Patch(label="busy", **_BUSY)),
         (True, Line2D([], [], color=_INKS[0], marker="|", label="release window")),
         (True, Line2D([], [], color=_INKS[0], marker="o", markersize=4, ls="", label="release in this scenario")),
         (shop.has_breaks, Line2D([], [], color=SEAM, marker="|", markersize=11, mew=3, ls="", label="closed")),

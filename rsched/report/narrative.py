@@ -1,5 +1,6 @@
 """A result in plain words, for someone who has not read the paper."""
 
+import re
 import textwrap
 from fractions import Fraction
 
@@ -39,9 +40,10 @@ def describe(result: Evaluation) -> str:
 
 
 def _joined(instance: Instance, lines: list[str]) -> str:
-    """Dates make lines long. They are broken between words, and so never inside a date or a time."""
+    """Dates make lines long, so with them lines are broken, though not between a date and its time."""
     if instance.shop or (instance.clock and instance.clock.origin):
-        lines = [textwrap.fill(line, WIDTH, break_on_hyphens=False, subsequent_indent="  ") for line in lines]
+        wrapper = textwrap.TextWrapper(WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+        lines = [wrapper.fill(re.sub(r"(?<=-\d\d) (?=\d\d:)", "\0", line)).replace("\0", " ") for line in lines]
     return "\n".join(lines)
 
 

@@ -4,13 +4,13 @@ import tempfile
 from pathlib import Path
 
 from rsched.experiment.environment import environment
-from tests.bench import measure, quality, runner, speed
+from tests.bench import measure, quality, runner, speed, week
 
 PARTS = {
     part.__name__: part
     for part in (
         *(speed.greedy, speed.startup, speed.reading, speed.deadlines),
-        *(quality.relaxed, quality.regret, quality.public, runner.runner),
+        *(quality.relaxed, quality.regret, quality.public, runner.runner, week.week),
     )
 }
 

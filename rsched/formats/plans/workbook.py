@@ -19,6 +19,7 @@ from rsched.model.instance import Instance
 from rsched.model.ticks import plain
 
 _SUMMARY = "Summary"
+_DAY, _ENTERED_DAY = "ddd d mmm", "yyyy-mm-dd"  # an entry shows its year, which a spreadsheet may have guessed
 _WIDEST = 50  # characters
 _BOLD = Font("Calibri", 11, bold=True)
 _HEADER, _TO_FILL = (PatternFill("solid", fgColor=colour) for colour in ("DDE6EE", "FFF9DB"))
@@ -99,7 +100,7 @@ def _set(cell: Any, value: Cell, instance: Instance) -> int:
 
 
 def _time_format(instance: Instance) -> str:
-    return "General" if not instance.clock else "ddd d mmm hh:mm" if instance.clock.origin else "[hh]:mm"
+    return "General" if not instance.clock else f"{_DAY} hh:mm" if instance.clock.origin else "[hh]:mm"
 
 
 def _rule_plan(sheet: Sheet, table: PlanTable) -> None:
@@ -120,6 +121,5 @@ def _rule_plan(sheet: Sheet, table: PlanTable) -> None:
         for k, cell in enumerate(row):
             cell.border, cell.alignment = border, alignments[k]
             if k in to_fill:
-                cell.fill = _TO_FILL
-                if cell.value is None:
-                    cell.number_format = _time_format(table.result.instance)
+                own = _time_format(table.result.instance) if cell.value is None else cell.number_format
+                cell.fill, cell.number_format = _TO_FILL, own.replace(_DAY, _ENTERED_DAY)
