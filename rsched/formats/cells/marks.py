@@ -15,9 +15,9 @@ class Marks:
 
     texts: dict[Spot, str] = field(default_factory=dict)  # errors, and ids such as 007, as they are shown
     unsaved: list[Spot] = field(default_factory=list)  # formulas with no value
-    zeros: list[Spot] = field(default_factory=list)  # formulas whose value is 0, which some programs write for none
+    zeros: list[Spot] = field(default_factory=list)  # formulas whose value is 0 or "", as some programs write none
     merged: list[tuple[Spot, Spot]] = field(default_factory=list)  # those that calamine does not report
-    has_results: bool = False  # some formula has another value than 0
+    has_results: bool = False  # some formula has another value than those
     is_stale: bool = False  # the workbook asks to be calculated when it is opened
     has_hidden: bool = False
     rows: int = 0  # how far the values reach, where that may be very far
@@ -27,7 +27,7 @@ class Marks:
         """Record a formula by its saved value."""
         if value is None:
             self.unsaved.append(spot)
-        elif value in ("0", "0.0"):
+        elif value in ("0", "0.0", ""):
             self.zeros.append(spot)
         else:
             self.has_results = True

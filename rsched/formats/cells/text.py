@@ -51,7 +51,9 @@ def _until_fault(rows: Iterator[Row]) -> Iterator[Row]:
 
 def _spaced(name: str, text: str, cell: re.Pattern[str]) -> Iterator[Row]:
     for number, line in enumerate(_LINE.finditer(text), 1):
-        cells = [quoted or plain for quoted, plain in cell.findall(line[0])]
+        words = line[0].removeprefix("# ")  # a header is often written as a comment
+        is_plain = '"' not in words and cell is _SPACED_CELLS[-1]
+        cells = words.split() if is_plain else [quoted or plain for quoted, plain in cell.findall(words)]
         check_extent(name, number, len(cells))
         yield number, cells
 
@@ -71,7 +73,8 @@ def _delimited(name: str, text: str, delimiter: str, skipped: int = 0) -> Iterat
                 if cells[-1] != "\0" or len(cells) > 1:
                     raise csv.Error
                 return
-            yield number, [cell.strip(BLANKS) for cell in cells]
+            if not (delimiter == "|" and re.fullmatch(r"[\s:]*---[-\s:]*", "".join(cells))):  # a Markdown table's rule
+                yield number, [cell.strip(BLANKS) for cell in cells]
             number = skipped + reader.line_num + 1
     except csv.Error:
         raise InputError(f"{name}, row {number}: a quotation mark is never closed, or a cell is too long") from None

@@ -88,7 +88,7 @@ class Workbook:
             marks.unsaved += marks.zeros
         elif marks.zeros and (marks.is_stale or not marks.has_results):
             notes.append(
-                f"{_place(name, marks.zeros[0])}: the formula's saved value is 0, which some programs write for "
+                f"{_place(name, marks.zeros[0])}: the formula's saved value is 0 or empty, as some programs write "
                 "a value that they have not worked out; if it is wrong, recalculate the workbook and save it again"
             )
         _overwrite(rows, marks.texts | {spot: Unsaved(_place(name, spot)) for spot in marks.unsaved})

@@ -50,6 +50,8 @@ def start(grid: Grid, options: ReadOptions, is_turned: bool) -> tuple[int, list[
     filled = [cell for cell in cells if cell != ""]
     if filled[2:] and _numbers_columns(filled[_is_text(filled[0]) :]):
         return at, [f"row {number} is read as times; if it numbers the columns, delete it"]
+    if width == 1 and name_of(cells[0]) == str(len(grid.top) - at - 1):
+        return at, [f"row {number} is read as a job; if it is the number of jobs, delete it"]
     return at, []
 
 

@@ -7,6 +7,7 @@ from rsched.errors import InputError, advice, counted, quote
 from rsched.formats.options import BENCHMARKS, ONE_DURATION, ReadOptions
 from rsched.formats.shapes.bare_matrix import EITHER_WAY
 from rsched.formats.shapes.table import Column, Table, titles
+from rsched.limits import MAX_JOBS
 from rsched.model.instance import check_size
 
 PLAIN, PAIRS, BRAUN, IDENTICAL = BENCHMARKS
@@ -23,6 +24,8 @@ _BLOCKS = {"SSD": "setup times", "Resources": "limits on shared resources"}
 
 def benchmark_layout(text: str, options: ReadOptions) -> str | None:
     """The layout that is asked for, or that the text opens like."""
+    if options.layout in (None, ONE_DURATION) and not options.duration and _has_sizes_and_times(text):
+        return PLAIN  # to be refused, or its sizes would be taken for jobs
     if options.layout or options.duration:
         return options.layout if options.layout in BENCHMARKS else None
     layout = next((name for name, (start, _) in _LAYOUTS.items() if re.match(start, text, re.ASCII)), None)
@@ -36,6 +39,9 @@ def benchmark_table(name: str, text: str, layout: str, *, is_assumed: bool) -> T
     """The file as a table in which every job is released at 0."""
     pattern, described = _LAYOUTS[layout]
     shape = f"the benchmark layout {layout} ({described})"
+    if layout == IDENTICAL and _has_sizes_and_times(text):
+        first, second, *times = text.split()
+        text = f"p p_cmax {len(times)} {second if int(first) == len(times) else first} {' '.join(times)} 0"
     if not (start := re.match(pattern, text, re.ASCII)):
         raise InputError(f"{name}, line 1: the file does not start as {shape} does")
     for word, what in _BLOCKS.items():
@@ -117,10 +123,22 @@ def _doubt(table: Table, text: str, start: re.Match[str], n: int, m: int) -> Non
 
 
 def _other_layouts(text: str) -> str:
+    if _has_sizes_and_times(text):
+        return (
+            f". If the sizes are followed by one time a job, for equal machines, use {advice('--layout', IDENTICAL)}; "
+            "if there are no sizes, put the header 'duration' above the times"
+        )
     widths = set(_widths(without_sizes(text)))
     if widths == {1}:
         return f". If each line is a job's duration, use {advice('--layout', ONE_DURATION)}"
     return f". For a matrix with no sizes: {EITHER_WAY}" if len(widths) == 1 else ""
+
+
+def _has_sizes_and_times(text: str) -> bool:
+    """Whether the numbers of jobs and machines, in either order, are followed by one time for each job."""
+    start = re.match(rf"{_SIZES}[ \t]*\n", text, re.ASCII)
+    sizes = set(map(int, start.groups())) if start else {1}
+    return min(sizes) > 1 and max(sizes) <= MAX_JOBS and len(text.split(maxsplit=MAX_JOBS + 3)) - 2 in sizes
 
 
 def _widths(text: str) -> list[int]:

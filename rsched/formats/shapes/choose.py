@@ -25,7 +25,8 @@ def instance_from(table: Table, options: ReadOptions) -> Instance:
     roles = find_roles(table, options)
     reading = next(filter(None, (read(roles) for read in _SHAPES)), None) or machine_columns.read(roles)
     timed = [] if reading.used else [machine.times for machine in reading.machines]
-    left_out = [column for column in roles.rest if column not in {*reading.used, *timed} and column.title]
+    used = {*reading.used, *timed}
+    left_out = [column for column in roles.rest if column not in used and column.title]
     if not roles.releases and not options.has_no_release:
         check_none(table, _unexplained(roles, timed, left_out))
     if left_out and options.machines is None:
@@ -56,7 +57,7 @@ def _unexplained(roles: Roles, timed: list[Column], left_out: list[Column]) -> l
     sure |= {column.title for name in (copies if isinstance(copies, dict) else ()) for column in table.find(name)}
     if table.is_turned:
         sure |= set(titles(timed))
-    doubtful = left_out if roles.picked else [column for column in table.columns if column in {*timed, *left_out}]
+    doubtful = left_out if roles.picked else sorted(timed + left_out, key=lambda column: column.number)
     return [column for column in doubtful if column.title not in sure or hints_at_release(column.title)]
 
 
@@ -74,7 +75,7 @@ def _check_names(table: Table, reading: Reading) -> None:
 
 def _summary(table: Table, reading: Reading) -> str:
     parts = [", ".join(filter(None, (table.shape, reading.shape)))]
-    if reading.job and reading.job.title:
+    if reading.job and (reading.job.title or not table.is_turned):
         parts.append(f"jobs in {titled([reading.job])}")
     if reading.releases:
         parts.append(f"releases in {titled(reading.releases)}")

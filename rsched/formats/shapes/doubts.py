@@ -11,8 +11,8 @@ import numpy as np
 from rsched.errors import advice, quote
 from rsched.formats.cells.grid import Cell, name_of
 from rsched.formats.cells.times import Moment
-from rsched.formats.shapes.table import Column, Reading, counts_up, titled, titles
-from rsched.formats.shapes.words import all_numbered, hints_at_release, numbered_alike
+from rsched.formats.shapes.table import Reading, counts_up, titled, titles
+from rsched.formats.shapes.words import all_numbered, hints_at_release, numbered_alike, stem
 from rsched.model.instance import Instance
 from rsched.model.ticks import MICRO
 
@@ -34,27 +34,28 @@ def doubts_about_machines(reading: Reading, instance: Instance) -> list[str]:
     typical = {column: float(np.median(found[found > 0])) for column, found in times.items() if found.any()}
     alike, notes = numbered_alike(titles(times)), []
     numbered = [column for column in times if all_numbered([column.title], "a machine")]
-    for column in typical:
-        cause = _oddity(column, typical, column.title in alike) if instance.n >= _ENOUGH_JOBS else None
-        if hints_at_release(column.title):
+    usual = median(typical.values())
+    series = {key for title in alike if (key := stem(title)) and len(key) == 1}
+    if len(series) > 1:
+        notes.append("machines are numbered in several series; if one of them is not of times, use --ignore")
+    if len(typical) == 2 and not alike and max(typical.values()) >= _OTHER_SCALE * min(typical.values()):
+        notes.append(f"{titled(typical)} are read as machines, but one is on another scale; --ignore leaves it out")
+    for column, time in typical.items() if len(times) > 1 else ():
+        if instance.n >= _ENOUGH_JOBS and counts_up(column.cells):
+            cause = f"counts {', '.join(column.names[:3])} and so on"
+        elif instance.n > 1 and list(map(name_of, column.filled)) == ["1"]:
+            cause = "holds only 1, as a flag would"
+        elif len(typical) > 2 and not 1 / _OTHER_SCALE < time / usual < _OTHER_SCALE:
+            cause = "is on another scale than the rest"
+        elif hints_at_release(column.title):
             cause = "sounds like a release"
-        elif not cause and numbered[1:] and column.title not in alike:
+        elif numbered[1:] and column.title not in alike:
             cause = "is not numbered like the others"
-        if cause and len(times) > 1:
-            mend = advice("--ignore", column.title)
-            notes.append(f"{quote(column.title)} is read as a machine, but {cause}; if it is none, use {mend}")
+        else:
+            continue
+        mend = advice("--ignore", column.title)
+        notes.append(f"{quote(column.title)} is read as a machine, but {cause}; if it is none, use {mend}")
     return notes
-
-
-def _oddity(column: Column, typical: dict[Column, float], is_alike: bool) -> str | None:
-    if counts_up(column.cells):
-        return f"counts {column.names[0]}, {column.names[1]}, {column.names[2]} and so on"
-    if list(map(name_of, column.filled)) == ["1"]:
-        return "holds only 1, as a flag would"
-    others = [time for other, time in typical.items() if other is not column]
-    if len(others) < 1 + is_alike or 1 / _OTHER_SCALE < typical[column] / median(others) < _OTHER_SCALE:
-        return None
-    return "is on another scale than the rest"
 
 
 def doubt_about_numbers(cells: Sequence[Cell], millionths: Sequence[int], unit: str | None) -> str | None:

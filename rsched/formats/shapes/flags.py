@@ -1,5 +1,7 @@
 """Cells that say yes or no."""
 
+from collections import Counter
+
 from rsched.errors import Problems
 from rsched.formats.cells.grid import Cell, name_of, narrow
 from rsched.formats.shapes.table import ABSENT, Column, is_blank
@@ -24,6 +26,14 @@ def holds_flags(column: Column) -> bool:
         return False
     words = sum(not name[:1].isdigit() and bool(flag(name)) for name in column.names)
     return words > sum(flag(cell) is None for cell in column.cells)
+
+
+def nearly_flags(column: Column) -> bool:
+    """Whether most cells are flags, of both kinds."""
+    if len(column.filled) > len(_FLAGS):
+        return False
+    found = Counter(map(flag, column.cells))
+    return bool(found[True] and found[False]) and found[None] <= min(found[True], found[False])
 
 
 def flagged(columns: list[Column]) -> list[list[int]]:

@@ -48,7 +48,7 @@ def _score(named: set[str], cells: Sequence[Cell]) -> float:
     roles = set(filter(None, map(role_of, words)))
     given = len(named & set(map(header_key, words))) if named else 0
     lesser = (
-        any(map(is_release, words))
+        any(is_release(word) and not role_of(word) for word in words)
         + any(duration_rank(word) is not None for word in words)
         + any(says(word, "machines") for word in words)
     )

@@ -7,7 +7,8 @@ from typing import Any
 from rsched.errors import InputError, quote, suggest
 from rsched.formats.cells.grid import Cell, check_area, clean, name_of
 from rsched.formats.options import ReadOptions
-from rsched.formats.shapes.json_matrix import is_times, matrix_table
+from rsched.formats.shapes.json_matrix import is_of_releases, is_times, matrix_table
+from rsched.formats.shapes.roles import is_open
 from rsched.formats.shapes.table import Column, Table
 from rsched.formats.shapes.words import duration_rank, header_key, is_setup, says
 from rsched.limits import MAX_MACHINES
@@ -24,6 +25,9 @@ def json_table(name: str, document: Any, options: ReadOptions) -> tuple[Table, R
     if isinstance(document, list):
         is_matrix = document and all(isinstance(row, list) for row in document)
         document = {"processing" if is_matrix else "jobs": document}
+    inner = [value for value in document.values() if isinstance(value, dict) and any(map(_is_main, value))]
+    if len(inner) == 1 and not any(map(_is_main, document)):
+        document = {key: value for key, value in document.items() if value is not inner[0]} | inner[0]
     if setup := next((key for key in document if is_setup(key) and key not in options.ignore), None):
         raise InputError(
             f"{name}, key {quote(setup)}: setup times are a different problem; to go without, use --ignore {setup}"
@@ -40,7 +44,15 @@ def json_table(name: str, document: Any, options: ReadOptions) -> tuple[Table, R
         jobs = [{"job": key} | job for key, job in jobs.items()]
     if isinstance(jobs, list) and any(isinstance(job, dict) for job in jobs):
         table = _records_table(name, jobs, listed)
-    else:
+        lists = {key: value for key, value in document.items() if isinstance(value, list | dict) and value}
+        lists = {key: value for key, value in lists.items() if header_key(key) not in (*_JOBS, *_COUNTS)}
+        if _lacks_what_is_beside(table, lists):
+            document = document | {column.title: list(column.cells) for column in table.columns}
+            document = {key: value for key, value in document.items() if header_key(key) not in _JOBS}
+            jobs = Decimal(len(jobs))
+        else:
+            table.notes += [f"the key {quote(key)} is not read" for key in lists if isinstance(lists[key], list)]
+    if not (isinstance(jobs, list) and any(isinstance(job, dict) for job in jobs)):
         table = matrix_table(name, document, jobs, listed, count, options)
         options = replace(options, layout=None, duration=None if table.picked else options.duration)
     if table.picked or any(says(column.title, "machines") for column in table.columns):
@@ -48,6 +60,18 @@ def json_table(name: str, document: Any, options: ReadOptions) -> tuple[Table, R
     table.names = listed if options.count is None else None
     is_one_duration = options.duration or any(duration_rank(column.title) is not None for column in table.columns)
     return table, replace(options, count=options.count or (count if is_one_duration else None))
+
+
+def _is_main(key: str) -> bool:
+    return header_key(key) in _JOBS or is_times(key)
+
+
+def _lacks_what_is_beside(table: Table, lists: dict[str, Any]) -> bool:
+    """Whether the jobs' own objects leave their times or their releases to lists beside them."""
+    if any(map(is_of_releases, lists)) and not any(is_of_releases(column.title) for column in table.columns):
+        return True
+    times = (c for c in table.columns if c.has_amounts and not is_of_releases(c.title) and is_open(c))
+    return any(map(is_times, lists)) and not table.picked and not any(times)
 
 
 def _machines(name: str, fields: dict[str, Any]) -> tuple[list[str] | None, int | None]:

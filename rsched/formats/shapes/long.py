@@ -5,9 +5,11 @@ from rsched.formats.cells.grid import shown
 from rsched.formats.options import LONG
 from rsched.formats.shapes.flags import flagged, holds_flags
 from rsched.formats.shapes.names import spellings
-from rsched.formats.shapes.roles import Roles
+from rsched.formats.shapes.roles import Roles, is_open
 from rsched.formats.shapes.table import Column, Machine, Reading, sized, titled
 from rsched.formats.shapes.words import role_of, says
+
+_MOSTLY_REPEATED = 0.75  # jobs to a row
 
 
 def read(roles: Roles) -> Reading | None:
@@ -17,15 +19,10 @@ def read(roles: Roles) -> Reading | None:
         raise table.refusal(f"say which column names the jobs, as in {advice('--job', table.columns[0].title)}")
     if job is None or not (is_forced or (len(set(job.names)) < len(job.names) and not roles.options.layout)):
         return None
-    machine = _machine_column(roles, job)
-    if machine is None:
+    machine = _machine_column(roles)
+    if machine is None or roles.duration is None:
+        _refuse_if_it_looks_long(roles, job, machine)
         return None
-    if roles.duration is None:
-        numbers = [column for column in roles.rest if column is not machine and column.has_amounts]
-        if not numbers:
-            return None
-        option = advice("--duration", numbers[-1].title, listed=False)
-        raise table.refusal(f"each row seems to be a job and a machine; name the column of times, as in {option}")
     _refuse_steps(roles, job)
     switches = [column for column in roles.rest if says(column.title, "allowed") and holds_flags(column)]
     allowed = set(range(len(job.cells))).intersection(*flagged(switches))
@@ -52,7 +49,7 @@ def read(roles: Roles) -> Reading | None:
     return Reading(shape, job.pick(list(first_rows.values())), releases, machines, [machine, times, *switches])
 
 
-def _machine_column(roles: Roles, job: Column) -> Column | None:
+def _machine_column(roles: Roles) -> Column | None:
     columns = roles.picked or roles.rest
     found = [column for column in columns if says(column.title, "machines") and not says(column.title, "allowed")]
     found = [column for column in found if says(column.title, "machine")] or found
@@ -61,16 +58,25 @@ def _machine_column(roles: Roles, job: Column) -> Column | None:
     # Of a machine's id and its name, either will do.
     if found and all(_are_one(found[0], other) for other in found[1:]):
         return min(found, key=lambda column: column.has_amounts)
-    pairs = (c for c in found or roles.candidates if len(set(zip(job.names, c.names, strict=True))) == len(job.names))
-    guess = min(pairs, key=lambda column: len(column.filled), default=None) if roles.duration else None
-    if (
-        found
-        or roles.options.layout == LONG
-        or (guess and len(guess.filled) < len(job.names) and not holds_flags(guess))
-    ):
-        option = advice("--machines", guess.title) if guess else "--machines"
-        raise roles.table.refusal(f"jobs have several rows; if each is for one machine, name their column: {option}")
     return None
+
+
+def _refuse_if_it_looks_long(roles: Roles, job: Column, machine: Column | None) -> None:
+    """Where titles do not name the roles. A job or two that repeat are only a slip in a table of another shape."""
+    rows, is_forced = len(job.names), roles.options.layout == LONG
+    if machine is None and (is_forced or len(set(job.names)) <= _MOSTLY_REPEATED * rows):
+        pairing = (c for c in roles.picked or roles.rest if len(set(zip(job.names, c.names, strict=True))) == rows)
+        choices = [c for c in pairing if is_forced or (len(c.filled) < rows and not holds_flags(c))]
+        machine = min(choices, key=lambda c: (not says(c.title, "machines"), len(c.filled)), default=None)
+    numbers = [column for column in roles.rest if column is not machine and column.has_amounts]
+    times = roles.duration or max(reversed(numbers), key=is_open, default=None)
+    if machine and times:
+        raise roles.table.refusal(
+            f"jobs have several rows; if each row is a job on one machine, name the columns, as in "
+            f"{advice('--machines', machine.title)} {advice('--duration', times.title, listed=False)}"
+        )
+    if is_forced:
+        raise roles.table.refusal("no column names a machine, once for each job")
 
 
 def _are_one(a: Column, b: Column) -> bool:

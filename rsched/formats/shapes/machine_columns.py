@@ -1,5 +1,6 @@
 """A column of times for each machine."""
 
+import re
 from itertools import pairwise
 
 from rsched.errors import Problems, advice
@@ -9,12 +10,25 @@ from rsched.formats.shapes.flags import holds_flags
 from rsched.formats.shapes.lists import are_lists
 from rsched.formats.shapes.roles import Roles
 from rsched.formats.shapes.table import Column, Machine, Reading, is_blank, sized, titled, titles
-from rsched.formats.shapes.words import numbered_alike, says
+from rsched.formats.shapes.words import all_numbered, bare_key, numbered_alike, says
+
+# Beside a job's memory, these count what it needs. Elsewhere they may well be machines.
+_MEMORY = re.compile("(?:ram|mem|memory)(?:[gm]b|req|usage|$)")
+_PROCESSORS = re.compile("v?[cg]pus?(?:req|required|usage|cores)?")
+_SURELY_ASCENDING = 6  # times seldom rise through so many jobs
 
 
 def read(roles: Roles) -> Reading:
     """The shape of a table that has no other."""
     table, columns = roles.table, roles.candidates
+    if roles.picked is None and any(_MEMORY.match(bare_key(column.title)) for column in roles.rest):
+        columns = [column for column in columns if not _PROCESSORS.fullmatch(bare_key(column.title))]
+    lists = [column for column in roles.rest if says(column.title, "machines") and are_lists(column)]
+    if lists and table.picked and roles.options.machines is None:
+        raise table.refusal(
+            f"{titled(lists)} cannot restrict machines that each have their own times; "
+            f"empty the times where a job cannot run, and use {advice('--ignore', *titles(lists))}"
+        )
     if not columns:
         numbers = [column for column in roles.rest if column.has_amounts and column.title]
         hint = f"; if {titled(numbers[:1])} is the duration, use {_as_duration(numbers[0])}" if numbers else ""
@@ -47,14 +61,19 @@ def _refuse_other_shapes(roles: Roles, columns: list[Column]) -> None:
             )
     if lists := [column for column in columns if not column.has_amounts and are_lists(column)]:
         raise table.refusal(f"{titled(lists[:1])} holds lists; if they are a job's times, use {_as_duration(lists[0])}")
-    first = columns[0]
-    if roles.job is None and first is table.columns[0] and first.title not in alike and columns[1:]:
-        is_new = roles.options.release or not roles.releases  # a header that was understood settles it
-        if is_new and _ascends(first):
-            raise table.refusal(
-                f"{titled([first])} may number the jobs or be a machine; if it numbers them, use "
-                f"{advice('--job', first.title, listed=False)}; if not, use {advice('--machines', *titles(columns))}"
-            )
+    # A table with a known release column is taken at its word, short of strong evidence; it only gets a doubt.
+    first, is_unusual = columns[0], bool(roles.options.release or not roles.releases)
+    if is_unusual and columns[1:] and all_numbered(titles(columns), "a step"):
+        raise table.refusal(
+            f"{titled(columns)} seem to be a job's steps, which is a different problem: rsched runs each job once, "
+            f"on one machine. Only if they are machines, use {advice('--machines', *titles(columns))}"
+        )
+    may_name = roles.job is None and first is table.columns[0] and first.title not in alike and columns[1:]
+    if may_name and (is_unusual or len(first.cells) >= _SURELY_ASCENDING) and _ascends(first):
+        raise table.refusal(
+            f"{titled([first])} may number the jobs or be a machine; if it numbers them, use "
+            f"{advice('--job', first.title, listed=False)}; if not, use {advice('--machines', *titles(columns))}"
+        )
 
 
 def _ascends(column: Column) -> bool:

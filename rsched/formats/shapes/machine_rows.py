@@ -43,17 +43,22 @@ def fits(table: Table, options: ReadOptions) -> bool:
     if options.job or options.duration or any(role_of(column.title) == "job" for column in rest):
         return False
     across = [column.title for column in rest if not _is_no_job(column.title)]
-    if not across or any(duration_rank(title) is not None for title in across):
+    if not across and not any(is_measure(column.title) for column in rest):
+        return False
+    if any(duration_rank(title) is not None for title in titles(rest)):
         return False
     if all_numbered(across, "a machine") or all_numbered(first.names, "a job"):
         return False
     if all_numbered(across, "a job") or sides(first.title) == ("machine", "job"):
         return True
-    are_numbers = all(map(str.isdecimal, across))
+    are_numbers = bool(across) and all(map(str.isdecimal, across))
     has_release = (bool(options.release) and not options.has_no_release) or any(map(_is_release, titles(rest)))
-    if role_of(first.title) == "job" or sides(first.title) or (has_release and not are_numbers):
+    if role_of(first.title) == "job" or sides(first.title):
         return False
     if says(first.title, "machine") or (all_numbered(first.names, "a machine") and not has_release):
+        facts = [column for column in rest if is_measure(column.title)]
+        if len(facts) >= len(across):
+            raise table.refusal(f"this seems to list machines with their {titled(facts)}, and no jobs")
         return first.is_unique
     if are_numbers and not has_release and not options.machines and not (first.title and says(first.title, "job")):
         raise table.refusal(f"the header does not say whether its numbers are machines or jobs: {EITHER_WAY}")

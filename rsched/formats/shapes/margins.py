@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from rsched.errors import InputError, listing
-from rsched.formats.cells.grid import Cell, name_of, narrow
+from rsched.formats.cells.grid import Cell, narrow
 from rsched.formats.cells.numbers import NumberReader
 from rsched.formats.shapes.table import Column, Table, is_amount, is_blank
 from rsched.formats.shapes.words import unit_named
@@ -21,6 +22,7 @@ _TOTAL = re.compile(
 _OTHER_UNIT = re.compile(
     r"[(\[].*[)\]]|units?|einheit|单位|単位|h+:mm(:ss)?|[dmy./ -]{8,}.*|kwh?|kg|t|pcs|[gm]b|eur|usd|\W", re.I
 )
+_ROUNDING = 0.005  # of a total, as a spreadsheet shows it
 _LEAST_ADDED = 2  # rows, for a sum to be more than chance
 
 
@@ -42,16 +44,26 @@ def trimmed(table: Table) -> Table:
         left_out[0] = "units"
     top = len(left_out)
     labelled = {k: column for column in columns[1::-1] for k in range(top + 1, count) if _is_label(column.cells[k])}
+    start = top
     for k, column in sorted(labelled.items()):
-        jobs = [j for j in range(top, k) if j not in labelled]
-        if _has_gap(columns, jobs, k) or _adds_up(table, columns, jobs, k):
+        # A subtotal adds up the jobs since the last one, and a grand total all of them.
+        spans = ([j for j in range(begin, k) if j not in labelled] for begin in (start, top))
+        start = k
+        if any(jobs and _is_total(table, columns, jobs, k) for jobs in spans):
             left_out[k] = "totals"
         elif column is first or first.has_amounts:
             raise InputError(column.fault(k, "looks like a row of totals; delete the row, or rename the job"))
-    jobs = [j for j in range(count - 1) if j not in left_out]
-    is_unnamed = count - 1 not in left_out and is_blank(first.cells[-1]) and _has_gap([first], jobs, count - 1)
-    if is_unnamed and len(jobs) >= _LEAST_ADDED and not first.has_amounts and _adds_up(table, columns, jobs, count - 1):
-        left_out[count - 1] = "totals"
+    last, jobs = count - 1, [j for j in range(count - 1) if j not in left_out]
+    if last not in left_out and len(jobs) >= _LEAST_ADDED and not first.has_amounts:
+        numbers = [column for column in columns if is_amount(column.cells[last])]
+        if numbers and all(_adds_up(table, column, jobs, last, 0) for column in numbers):
+            if first.cells[last] == "" and first.filled:
+                left_out[last] = "totals"
+            elif numbers[1:] or jobs[_LEAST_ADDED:]:
+                line = f"{first.line_word} {first.lines[last]}"
+                table.notes.append(
+                    f"{line} is read as a job, but is the sum of the others; if it is a total, delete it"
+                )
     if not left_out:
         return table
     kept = [k for k in range(count) if k not in left_out]
@@ -67,21 +79,22 @@ def _is_label(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_TOTAL.fullmatch(narrow(cell)))
 
 
-def _has_gap(columns: list[Column], jobs: list[int], row: int) -> bool:
-    """Whether the row lacks a name or a release, as far as that can be told here: a cell that every job has."""
+def _is_total(table: Table, columns: list[Column], jobs: list[int], row: int) -> bool:
+    """Whether the row adds up, or lacks a cell that every job has."""
     return any(
-        is_blank(column.cells[row]) and not any(is_blank(column.cells[k]) for k in jobs) for column in columns[:4]
+        (column.cells[row] == "" and not any(is_blank(column.cells[k]) for k in jobs))
+        or _adds_up(table, column, jobs, row)
+        for column in columns
     )
 
 
-def _adds_up(table: Table, columns: list[Column], jobs: list[int], row: int) -> bool:
-    """Whether some number in the row is the sum or the mean of the jobs above."""
-    for column in columns:
-        if is_amount(column.cells[row]) and name_of(column.cells[row]) != "0":
-            with suppress(ValueError):
-                read = NumberReader(column.filled, None, table.delimiter).read
-                times = [read(column.cells[k]) for k in jobs if not is_blank(column.cells[k])]
-                total = read(column.cells[row])
-                if any(math.isclose(total * parts, sum(times), rel_tol=0.005) for parts in (1, len(times))):
-                    return True
+def _adds_up(table: Table, column: Column, jobs: list[int], row: int, tolerance: float = _ROUNDING) -> bool:
+    """Whether the cell is the sum of the jobs above. With a tolerance, their mean will do too."""
+    with suppress(ValueError):
+        read = NumberReader(column.filled, None, table.delimiter).read
+        total, counts = read(column.cells[row]), Counter(column.cells[k] for k in jobs)
+        times = {cell: count for cell, count in counts.items() if not is_blank(cell)}
+        added = sum(read(cell) * count for cell, count in times.items())
+        shares = (1, sum(times.values())) if tolerance else (1,)
+        return total > 0 and any(math.isclose(total * parts, added, rel_tol=tolerance) for parts in shares)
     return False

@@ -4,7 +4,7 @@ import re
 
 from rsched.errors import Problems, advice
 from rsched.formats.cells.grid import name_of
-from rsched.formats.shapes.flags import flag, flagged, holds_flags
+from rsched.formats.shapes.flags import flag, flagged, holds_flags, nearly_flags
 from rsched.formats.shapes.lists import items
 from rsched.formats.shapes.names import spellings
 from rsched.formats.shapes.roles import Roles
@@ -12,6 +12,7 @@ from rsched.formats.shapes.table import Column, Machine, Reading, is_amount, is_
 from rsched.formats.shapes.words import all_numbered, bare_key, numbered_alike, says, stem
 
 _ANY = ("all", "any", "*", "alle")
+_LOOKED_AT = 50  # different cells of a column
 _RANGE = re.compile(r"(\D*)\d+\s*(?:[-–~]|\.\.| to )\s*\1\d+")
 
 
@@ -55,13 +56,16 @@ def _flag_columns(roles: Roles) -> list[Column]:
         )
     if named and not all(map(holds_flags, (column for column in named if column.filled))):
         return named if all_numbered(titles(named), "a machine") or 2 * len(flags) >= len(named) else []
-    if named and (others := [column for column in flags if column not in named]):
-        every = [column for column in columns if column in named or column in others]
+    # Flags for machines are named alike, or at least written alike.
+    like = named or [column for column in flags if _style(column) == _style(flags[0])]
+    others = [column for column in columns if column not in like and (column in flags or nearly_flags(column))]
+    if like and others:
+        every = titles(column for column in columns if column in like or column in others)
         raise table.refusal(
-            f"cannot tell whether the flags in {titled(others)} are for machines, like those in {titled(named)}; "
-            f"if not, use {advice('--ignore', *titles(others))}; if so, use {advice('--machines', *titles(every))}"
+            f"cannot tell whether {titled(others)} and {titled(like)} all flag machines; "
+            f"if so, use {advice('--machines', *every)}; if not, use {advice('--ignore', *titles(others))}"
         )
-    if named or not flags[1:]:
+    if named or not flags[1:] or all(all(map(flag, column.cells)) for column in flags):
         return named
     says_yes = [any(map(flag, cells)) for cells in zip(*(column.cells for column in flags), strict=True)]
     if not all(says_yes):
@@ -70,7 +74,12 @@ def _flag_columns(roles: Roles) -> list[Column]:
             f"{flags[0].lines[says_yes.index(False)]} has none; flag one, "
             f"or if they are no machines, use {advice('--ignore', *titles(flags))}"
         )
+    table.notes.append(f"{titled(flags)} are taken to flag machines; if they do not, leave them out with --ignore")
     return flags
+
+
+def _style(column: Column) -> set[str]:
+    return {name_of(cell)[:1].casefold() for cell in column.filled if flag(cell)} or {"1"}
 
 
 def _list_column(roles: Roles) -> Column | None:
@@ -80,11 +89,16 @@ def _list_column(roles: Roles) -> Column | None:
         if roles.picked[1:] or not (is_list or (roles.options.duration and not holds_flags(column))):
             return None
         return column
-    found = [column for column in roles.candidates if says(column.title, "machines") and column.filled]
+    found = [column for column in roles.rest if says(column.title, "machines") and column.filled]
     found = [column for column in found if not (says(column.title, "allowed") and holds_flags(column))]
     if found[1:]:
         raise roles.table.refusal(
             f"any of {titled(found)} could list the machines; pick one, as in {advice('--machines', found[0].title)}"
+        )
+    for column in [] if found else filter(_seems_to_list, roles.candidates):
+        raise roles.table.refusal(
+            f"{titled([column])} may list the machines that can run a job; "
+            f"if so, use {advice('--machines', column.title)}; if not, use {advice('--ignore', column.title)}"
         )
     for column in found:
         is_one = says(column.title, "machine") and not bare_key(column.title).endswith(("s", "n"))
@@ -96,6 +110,13 @@ def _list_column(roles: Roles) -> Column | None:
                 + (f" --count {count}" if count else "")
             )
     return found[0] if found else None
+
+
+def _seems_to_list(column: Column) -> bool:
+    """Whether the cells are names such as M1, or lists that share a name."""
+    lists = [list(map(name_of, items(cell))) for cell in column.filled[:_LOOKED_AT] if not is_amount(cell)]
+    names = [name for found in lists for name in found]
+    return len(set(names)) < len(names) or all_numbered(names, "a machine")
 
 
 def _listed(roles: Roles, column: Column) -> list[tuple[str, list[int]]]:
@@ -111,11 +132,13 @@ def _listed(roles: Roles, column: Column) -> list[tuple[str, list[int]]]:
         raise roles.table.refusal(f"{titled([column])} names no machine; use {advice('--ignore', column.title)}")
     sized(roles.table, len(column.cells), len(rows))
     problems, ranges = Problems(), set(filter(_RANGE.fullmatch, names))
+    if len(ranges) == len(names) and all(name[0].isdigit() for name in names):
+        ranges = set()  # machines may be called 1-1, 1-2 and 2-1
     for k, cell in enumerate(column.cells):
         found = [] if is_blank(cell) else lists[cell]
         if not found:
             problems.add(column.fault(k, "names no machine; list those that can run the job, or write 'any'"))
-        elif (ranges.intersection(found) and len(ranges) < len(names)) or (is_amount(cell) and "." in found[0]):
+        elif ranges.intersection(found) or (is_amount(cell) and "." in found[0]):
             problems.add(column.fault(k, "may be one machine or several; list each, with ; between"))
         for name in {names[name] for name in found} if all(name in names for name in found) else rows:
             rows[name].append(k)

@@ -8,6 +8,8 @@ from rsched.errors import advice, quote, suggest
 from rsched.formats.cells.numbers import NumberReader
 from rsched.formats.cells.times import looks_like_time
 from rsched.formats.options import ReadOptions
+from rsched.formats.shapes.flags import holds_flags
+from rsched.formats.shapes.lists import window_in
 from rsched.formats.shapes.table import Column, Table, titled, titles
 from rsched.formats.shapes.words import bare_key, hints_at_release, is_release, may_be_release, role_of
 
@@ -50,12 +52,16 @@ def find_releases(table: Table, options: ReadOptions, free: list[Column]) -> lis
 
 def check_none(table: Table, unexplained: list[Column]) -> None:
     """Refuse to release every job at 0 while one of these columns could be the release under another name."""
-    rivals = [column for column in unexplained if column.has_amounts and may_be_release(column.title)]
+    rivals = [
+        column
+        for column in unexplained
+        if may_be_release(column.title) and (column.has_amounts or _looks_like_release(column)) and column.filled
+    ]
     if not rivals:
         table.notes.append("there is no release column, so every job is released at 0")
         return
     likely = [column for column in rivals if _looks_like_release(column)] or [
-        column for column in rivals if "0" in column.names and len(column.filled) > 2
+        column for column in rivals if "0" in column.names and not holds_flags(column)
     ]
     guess = next((pair for pair in pairwise(likely) if _is_interval(table, *pair)), (likely or rivals)[:1])
     named = advice("--release", *titles(guess))
@@ -81,7 +87,7 @@ def _named(table: Table, names: Sequence[str]) -> list[Column]:
 
 
 def _looks_like_release(column: Column) -> bool:
-    return hints_at_release(column.title) or any(map(looks_like_time, column.filled[:1]))
+    return hints_at_release(column.title) or any(looks_like_time(c) or window_in(c) for c in column.filled[:1])
 
 
 def _is_interval(table: Table, lo: Column, hi: Column) -> bool:

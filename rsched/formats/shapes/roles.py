@@ -1,5 +1,6 @@
 """Which columns of a table hold the names, the releases and the duration. What the rest are is up to its shape."""
 
+import re
 from dataclasses import dataclass
 
 from rsched.errors import InputError, advice, quote
@@ -49,8 +50,6 @@ class Roles:
 def is_open(column: Column) -> bool:
     """Whether the title leaves it open what the column is."""
     title = column.title
-    if says(title, "machines"):
-        return says(title, "machine") or not is_other_data(title) or not column.has_amounts
     is_known = role_of(title) or is_other_data(title) or is_measure(title) or duration_rank(title) == LAST_RESORT
     return bool(title) and not is_known
 
@@ -67,12 +66,13 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
     duration = _one(table, options.duration, "--duration")
     taken = {*ignored, *(picked or ()), job, duration}
     free = [column for column in table.columns if column not in taken]
-    letters = _textbook_letters(free)
-    duration = duration or letters.get("p")
-    free = [column for column in free if column is not duration]
     releases = find_releases(table, options, free)
+    letters = _textbook_letters(free, has_release=bool(releases or options.release))
     if not releases and not options.release and "r" in letters:
         releases = [letters["r"]]
+    if not duration and options.layout != JOBS_BY_MACHINES:
+        duration = letters.get("p")
+    free = [column for column in free if column is not duration]
     given = [column for column in (job, duration, *releases, *ignored, *(picked or ())) if column]
     if twice := [column for column in dict.fromkeys(given) if given.count(column) > 1]:
         raise table.refusal(f"the options give {titled(twice)} two roles")
@@ -98,9 +98,11 @@ def _one(table: Table, name: str | None, option: str) -> Column | None:
     return found[0] if found else None
 
 
-def _textbook_letters(columns: list[Column]) -> dict[str, Column]:
-    """The columns of a header such as r, p, d, w. In capitals, or among other letters, they may be machines."""
+def _textbook_letters(columns: list[Column], *, has_release: bool) -> dict[str, Column]:
+    """The columns of a header such as r, p, d, w. Among other letters, or as in P, Q, R, they may be machines."""
     letters = {column.title: column for column in columns if len(column.title) == 1 and column.title.isalpha()}
+    if not has_release and re.search("R.*[PD]|D.*R", "".join(letters)):
+        letters = {title.lower(): column for title, column in letters.items()}
     return letters if "p" in letters and set(letters) <= set("ijnprdwq") else {}
 
 
@@ -121,23 +123,30 @@ def _check_titles(table: Table, free: list[Column]) -> None:
 
 
 def _duration(table: Table, options: ReadOptions, free: list[Column], picked: list[Column] | None) -> Column | None:
-    numbers = [column for column in free if is_open(column) and column.has_amounts and not holds_flags(column)]
-    ranks = {column: duration_rank(column.title) for column in free if column.has_amounts or are_lists(column)}
-    best = min((rank for rank in ranks.values() if rank is not None), default=None)
-    found = [column for column in ranks if best is not None and ranks[column] == best]
-    if best is None and options.layout in (ONE_DURATION, LONG):
-        found = [column for column in numbers if not says(column.title, "machines") and not counts_up(column.cells)]
-        if len(found) != 1:
-            raise table.refusal(f"say which column is the duration{_as_in('--duration', found or numbers)}")
-    others = [column for column in numbers if not says(column.title, "machines") and not counts_up(column.cells)]
-    if not found or options.layout == JOBS_BY_MACHINES or (best == LAST_RESORT and (others or picked)):
+    ranks = {c: rank for c in free if (rank := duration_rank(c.title)) is not None and (c.has_amounts or are_lists(c))}
+    if options.layout == JOBS_BY_MACHINES or not (ranks or options.layout in (ONE_DURATION, LONG)):
         return None
+    numbers = [c for c in free if is_open(c) and c.has_amounts and not holds_flags(c) and not says(c.title, "machines")]
+    numbers = [column for column in numbers if not says(column.title, "job") and not counts_up(column.cells)] or (
+        [] if ranks else numbers
+    )
+    if not ranks:
+        if len(numbers) != 1:
+            raise table.refusal(f"say which column is the duration{_as_in('--duration', numbers[::-1])}")
+        return numbers[0]
+    best = min(ranks.values())
+    found = [column for column in ranks if ranks[column] == best]
+    if best == LAST_RESORT and (numbers or picked) and not options.layout and not isinstance(options.copies, int):
+        if picked or numbers[1:]:
+            return None
+        raise table.refusal(
+            f"the times may be in {titled(found[:1])} or in {titled(numbers)}; use "
+            f"{advice('--duration', found[0].title, listed=False)}, or else {advice('--machines', numbers[0].title)}"
+        )
     if found[1:]:
         if picked or (len(set(map(bare_key, titles(found)))) == 1 and not any(map(stated_unit, titles(found)))):
             return None  # "Time (Mill)" and "Time (Lathe)"
-        raise table.refusal(
-            f"several columns could be the duration ({titled(found)}); pick one{_as_in('--duration', found)}"
-        )
+        raise table.refusal(f"any of {titled(found)} could be the duration; pick one{_as_in('--duration', found)}")
     return found[0]
 
 
@@ -163,9 +172,8 @@ def _unheaded_job(table: Table, options: ReadOptions, free: list[Column], releas
         if says(first.title, "machines"):
             is_id = is_id and bool(releases) and first.is_unique
         elif is_open(first) and first.is_unique and len(first.cells) >= _COUNTING and free[1:]:
-            is_id = is_id or (counts_up(first.cells) and first.names[0] in ("0", "1"))
+            is_id = is_id or (counts_up(first.cells) and (first.names[0] in ("0", "1") or len(first.cells) > _COUNTING))
         if is_id:
-            table.notes.append(f"no column is headed 'job', so column {first.number} names the jobs")
             return first
     for column in free:
         is_text = bool(column.filled) and not column.has_amounts and is_open(column)

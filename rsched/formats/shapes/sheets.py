@@ -43,7 +43,7 @@ def workbook_table(book: Workbook, options: ReadOptions) -> Table:
         raise book.undecided(names, "--sheet", ", or repeat the option to join sheets on the job's name")
     grid = book.grid(names[0])
     table = tables.get(names[0]) or table_of(grid, options)
-    if others := [quote(name) for name in tables if name != names[0]]:
+    if others := [quote(name) for name in book.visible if name != names[0] and book.peek(name).top]:
         table.notes.append(f"other sheets are not read ({listing(others)}); --sheet picks another, or joins them")
     return table
 

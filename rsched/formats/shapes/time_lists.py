@@ -15,7 +15,7 @@ def read(roles: Roles) -> Reading | None:
     column = roles.duration
     if column is None or not are_lists(column):
         return None
-    beside = next((other for other in roles.candidates if says(other.title, "machines")), None)
+    beside = next((other for other in roles.picked or roles.rest if says(other.title, "machines")), None)
     problems, length, found = Problems(), None, dict[str, dict[int, Cell]]()
     for k, cell in enumerate(column.cells):
         pairs = times_in(cell) or ([(None, cell)] if beside else [])

@@ -47,7 +47,7 @@ _OTHER_LAST_WORD = re.compile("no|nr|number|id|type|colou?r|week|shift|day|date"
 # The patterns below match a header's key, which has no accents.
 _RELEASE_OTHERWISE = re.compile(
     "(?:job|task|order)?(?:r[ij]|r(?:date|time)|(?:rel|arr|release|released|arrival|arrive|arrives|ready|available"
-    "|submit|submission)(?:dates?|times?|datetime|day|at|on|t|r[ij]?)?)"
+    "|submit|submission)(?:s|dates?|times?|datetime|day|at|on|t|r[ij]?)?(?:intervals?|windows?)?)"
 )
 _RELEASE_HINT = re.compile(
     "releas|arriv|ready|avail|earliest|latest|start|begin|submit|receiv|creat|ankunft|freigabe|bereit|fruh|spatest"
@@ -76,7 +76,7 @@ _STATION = f"(?:{_MACHINE}|resource|(?:work)?station|workcent(?:er|re)|line|equi
 _ALLOWED = (
     "(?:eligible|eligibility|allowed|compatible|capable|possible|qualified|feasible|candidate|(?:can)?runs?(?:on)?)"
 )
-_NOUN = "(?:e?s|n)?(?:id|ids|name|no|nr|number|index|code|list|set)?"
+_NOUN = "(?:e?s|n)?(?:id|ids|name|no|nr|number|index|code|list|set|type|group)?"
 _PATTERNS = {
     "machine": f"{_MACHINE}{_NOUN}",
     "machines": f"{_ALLOWED}?{_STATION}{_NOUN}{_ALLOWED}?|{_ALLOWED}",  # heads names of machines
@@ -94,7 +94,7 @@ _MEASURE = re.compile(
     "|rush|urgent|urgency|express|fragile|hazardous|flag|done|active|preemptive|predecessors?|successors?|count|num"
     "|[dwq][ij]|duedates|ddate|priorities|emissions?|gewicht|prioritat|prioridad|menge|termin|peso|权重|交货期|納期"
 )
-_FILLER = re.compile("req|required|requirement|usage|use|consumption|needed|job|task|of|in|per|max|min|cpu|machines|m")
+_FILLER = re.compile("req|required|requirement|usage|use|consumption|needed|job|task|of|in|per|max|min|cpu|machines?|m")
 
 
 def header_key(cell: Cell) -> str:
@@ -144,7 +144,7 @@ def sides(title: str) -> tuple[str, str] | None:
 
 def is_release(title: str) -> bool:
     """Whether the title is one of the rarer names of a release, which count where the table has no commoner one."""
-    return bool(_RELEASE_OTHERWISE.fullmatch(_without_unit(title)))
+    return title == "r" or bool(_RELEASE_OTHERWISE.fullmatch(_without_unit(title)))
 
 
 def hints_at_release(title: str) -> bool:
@@ -190,6 +190,8 @@ def is_measure(title: str) -> bool:
     words = [word for word in _words(_BRACKETS.sub("", title[:_LONGEST])) if not _FILLER.fullmatch(word)]
     if words[1:] and words[0] in ("is", "has", "needs"):
         return True
+    if re.search(r"(?<![a-z])m(?:achine)?[ _]?\d", title[:_LONGEST], re.IGNORECASE):  # as in "M1 energy"
+        words = [word for word in words if not word.isdigit()]
     return bool(_MEASURE.fullmatch(bare_key(title)) or (words and all(map(_MEASURE.fullmatch, words))))
 
 
