@@ -18,11 +18,12 @@ def lacks_header(grid: Grid, at: int, score: HeaderScore) -> bool:
     """Whether the likeliest header is a row of data like those below it."""
     first, *rest = (cells for _, cells in grid.top[at:])
     corner, *others = filled = [cell for cell in first if cell != ""]
+    below = [cell for cells in rest[:1] for cell in cells if cell != ""]
     if not any(map(is_amount, filled)):
         return False
     if _is_text(corner) and not any(map(_is_text, others)):
         if role_of(corner) not in (None, "job") or is_release(corner) or duration_rank(corner) is not None:
-            return True  # a row of releases or durations
+            return not any(map(is_amount, below[:1]))  # or else it is a row of releases or durations
         if score(first) or role_of(corner) or says(corner, "job") or says(corner, "machines") or sides(corner):
             return False
         if len(others) >= _SURELY_NUMBERING and _numbers_columns(others):

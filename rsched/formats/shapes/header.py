@@ -54,7 +54,7 @@ def _score(named: set[str], cells: Sequence[Cell]) -> float:
     )
     numbers = list(filter(is_amount, filled[:_LOOKED_AT]))
     if numbers and len(roles) + lesser < 2 and not given and not (numbers[1:] and counts_up(numbers)):
-        return 0  # a job whose status is "ready"
+        return 0.2 * bool(roles - {"job"})  # more likely a job whose status is "ready"
     return sum(2 if "_" in role else 1 for role in roles) + 2 * given + lesser / 4
 
 

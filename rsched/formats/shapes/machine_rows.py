@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rsched.errors import quote
-from rsched.formats.cells.grid import Grid, HeaderScore, name_of
+from rsched.formats.cells.grid import Cell, Grid, HeaderScore, name_of
 from rsched.formats.options import JOBS_BY_MACHINES, ReadOptions
 from rsched.formats.shapes.bare_matrix import EITHER_WAY
 from rsched.formats.shapes.table import Column, Table, is_amount, titled, titles
@@ -19,48 +19,42 @@ from rsched.formats.shapes.words import (
     sides,
 )
 
-SHAPE = "a row for each machine"
+_LOOKED_AT = 10  # cells of a row or a column
 
 
 def has_roles_down(grid: Grid, score: HeaderScore) -> bool:
     """Whether the first column has the titles that a header would, such as 'release' and 'duration', and no row has."""
-    firsts = [next(cell for cell in cells if cell != "") for _, cells in grid.top]
-    labels = [cell for cell in firsts if isinstance(cell, str)]
-    has_times = any(_is_release(label) or duration_rank(label) == 0 for label in labels[1:])
-    if not has_times and not (labels and _is_release(labels[0])):
+    rows = [[cell for cell in cells if cell != ""] for _, cells in grid.top]
+    titled_rows = [k for k, (label, *rest) in enumerate(rows) if _is_role(label) and rest and is_amount(rest[0])]
+    if not titled_rows or any(is_amount(label) for label, *_ in rows[titled_rows[0] :][1:2]):
         return False
-    others = [[cell for cell in cells if cell != ""][1:] for _, cells in grid.top]
-    return score(labels) > grid.merit(score) and not any(
-        isinstance(cell, str) and (_is_release(cell) or duration_rank(cell) is not None)
-        for cells in others
-        for cell in cells[:10]
-    )
+    if any(_is_role(cell) for cells in rows for cell in cells[1:_LOOKED_AT]):
+        return False
+    return score([label for label, *_ in rows if not is_amount(label)]) > grid.merit(score)
 
 
 def fits(table: Table, options: ReadOptions) -> bool:
     """Whether the corner or the names say that rows are machines. Where nothing says which way, this refuses."""
-    first, *rest = table.columns
+    (first, *rest), every = table.columns, titles(table.columns)
     if options.job or options.duration or any(role_of(column.title) == "job" for column in rest):
         return False
-    across = [column.title for column in rest if not _is_no_job(column.title)]
-    if not across and not any(is_measure(column.title) for column in rest):
+    across, facts = [t for t in every[1:] if not _is_no_job(t)], [c for c in rest if is_measure(c.title)]
+    if not (across or facts) or any(duration_rank(title) is not None for title in every):
         return False
-    if any(duration_rank(title) is not None for title in titles(rest)):
+    if all_numbered(across, "a machine") or all_numbered(first.names[:_LOOKED_AT], "a job"):
         return False
-    if all_numbered(across, "a machine") or all_numbered(first.names, "a job"):
-        return False
-    if all_numbered(across, "a job") or sides(first.title) == ("machine", "job"):
-        return True
-    are_numbers = bool(across) and all(map(str.isdecimal, across))
-    has_release = (bool(options.release) and not options.has_no_release) or any(map(_is_release, titles(rest)))
-    if role_of(first.title) == "job" or sides(first.title):
-        return False
-    if says(first.title, "machine") or (all_numbered(first.names, "a machine") and not has_release):
-        facts = [column for column in rest if is_measure(column.title)]
+    if corner := sides(first.title):
+        return corner[0] == "machine"
+    if says(first.title, "machine"):
         if len(facts) >= len(across):
             raise table.refusal(f"this seems to list machines with their {titled(facts)}, and no jobs")
         return first.is_unique
-    if are_numbers and not has_release and not options.machines and not (first.title and says(first.title, "job")):
+    if not across or (options.release and not options.has_no_release) or any(map(_is_release, every)):
+        return False
+    if all_numbered(across, "a job") or (role_of(first.title) != "job" and all_numbered(first.names, "a machine")):
+        return first.is_unique or first.has_amounts
+    heads_jobs = role_of(first.title) == "job" or (first.title and says(first.title, "job"))
+    if all(map(str.isdecimal, across)) and not options.machines and not heads_jobs:
         raise table.refusal(f"the header does not say whether its numbers are machines or jobs: {EITHER_WAY}")
     return False
 
@@ -82,7 +76,9 @@ def turned(table: Table) -> Table:
     ]
     job = Column("", titles(jobs), table.name, lines, labels.lines[0] - 1, "column") if table.has_header else None
     columns = [job, *columns] if job else columns
-    return replace(table, columns=columns, has_header=has_labels, is_turned=True, job=job, shape=SHAPE)
+    return replace(
+        table, columns=columns, has_header=has_labels, is_turned=True, job=job, shape="a row for each machine"
+    )
 
 
 def _jobs(table: Table, columns: list[Column]) -> list[Column]:
@@ -98,6 +94,12 @@ def _jobs(table: Table, columns: list[Column]) -> list[Column]:
     if others:
         table.notes.append(f"not read as jobs: {titled(others)}")
     return [column for column in columns if column not in others]
+
+
+def _is_role(cell: Cell) -> bool:
+    if not isinstance(cell, str) or cell[0].isdigit():
+        return False
+    return _is_release(cell) or cell == "p" or duration_rank(cell) in (0, 1)
 
 
 def _is_release(title: str) -> bool:

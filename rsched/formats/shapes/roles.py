@@ -1,6 +1,7 @@
 """Which columns of a table hold the names, the releases and the duration. What the rest are is up to its shape."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 from rsched.errors import InputError, advice, quote
@@ -83,7 +84,7 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
     free = [column for column in free if column is not job]
     duration = duration or _duration(table, options, free, picked)
     free = [column for column in free if column is not duration]
-    job = job or _unheaded_job(table, options, free, releases)
+    job = job or _unheaded_job(table, options, [c for c in table.columns if c not in ignored], free, releases)
     rest = [column for column in free if column is not job]
     for column in filter(None, (job, duration, *releases, *(picked or filter(is_open, rest)))):
         if unsaved := next((cell for cell in column.filled if isinstance(cell, Unsaved)), None):
@@ -123,7 +124,14 @@ def _check_titles(table: Table, free: list[Column]) -> None:
 
 
 def _duration(table: Table, options: ReadOptions, free: list[Column], picked: list[Column] | None) -> Column | None:
-    ranks = {c: rank for c in free if (rank := duration_rank(c.title)) is not None and (c.has_amounts or are_lists(c))}
+    ranks = {c: rank for c in free if (rank := duration_rank(c.title)) is not None}
+    if ranks:  # but "time_h" beside "time_g", and "Time (Mill)" beside "Time (Lathe)", are machines
+        alike, notes = (
+            numbered_alike(titles(free)),
+            Counter(bare_key(c.title) for c in ranks if not stated_unit(c.title)),
+        )
+        ranks = {c: ranks[c] for c in ranks if c.title not in alike and notes[bare_key(c.title)] < 2}
+        ranks = {c: ranks[c] for c in ranks if c.has_amounts or are_lists(c)}
     if options.layout == JOBS_BY_MACHINES or not (ranks or options.layout in (ONE_DURATION, LONG)):
         return None
     numbers = [c for c in free if is_open(c) and c.has_amounts and not holds_flags(c) and not says(c.title, "machines")]
@@ -144,8 +152,8 @@ def _duration(table: Table, options: ReadOptions, free: list[Column], picked: li
             f"{advice('--duration', found[0].title, listed=False)}, or else {advice('--machines', numbers[0].title)}"
         )
     if found[1:]:
-        if picked or (len(set(map(bare_key, titles(found)))) == 1 and not any(map(stated_unit, titles(found)))):
-            return None  # "Time (Mill)" and "Time (Lathe)"
+        if picked:
+            return None
         raise table.refusal(f"any of {titled(found)} could be the duration; pick one{_as_in('--duration', found)}")
     return found[0]
 
@@ -154,29 +162,39 @@ def _as_in(option: str, columns: list[Column]) -> str:
     return f", as in {advice(option, columns[0].title, listed=False)}" if columns else f" with {option}"
 
 
-def _unheaded_job(table: Table, options: ReadOptions, free: list[Column], releases: list[Column]) -> Column | None:
-    """The names, where no column is headed 'job'."""
-    first, alike = table.columns[0], numbered_alike(titles(free)) if table.has_header else set()
-    may_repeat = options.layout == LONG or any(says(column.title, "machines") for column in free)
-    if first in free and not table.is_turned and first.title not in alike:
-        is_text = bool(first.filled) and not all(map(is_amount, first.filled)) and not holds_flags(first)
-        is_noun = says(first.title, "job") or bool(sides(first.title))
-        if not table.has_header:
-            return first if is_text and not first.has_amounts else None
-        if not releases or options.release:
-            is_id = is_noun or (is_text and (first.title == "" or is_open(first) or first.is_unique))
-        elif table.columns[-1] not in releases:
-            is_id = True
-        else:  # a column that is left out in any case does not name the jobs
-            is_id = bool(first.title) and is_open(first) and (is_text or is_noun)
+def _unheaded_job(
+    table: Table, options: ReadOptions, kept: list[Column], free: list[Column], releases: list[Column]
+) -> Column | None:
+    """The names, where no column is headed 'job': the first column, or one of text under a word such as 'Ship'."""
+    if not free or table.is_turned:
+        return None
+    first = kept[0]
+    if not table.has_header:
+        return first if first in free and _is_text(first) and not first.has_amounts else None
+    if not first.title and kept[1:] and kept[1] not in releases and (releases or _is_text(kept[1])):
+        first = kept[1]  # past a DataFrame's index
+    if first in free and first.title not in numbered_alike(titles(free)):
+        if releases and not options.release:
+            is_id = kept[-1] not in releases or (is_open(first) and _looks_like_names(first))
+        else:
+            is_id = _looks_like_names(first)
         if says(first.title, "machines"):
             is_id = is_id and bool(releases) and first.is_unique
-        elif is_open(first) and first.is_unique and len(first.cells) >= _COUNTING and free[1:]:
-            is_id = is_id or (counts_up(first.cells) and (first.names[0] in ("0", "1") or len(first.cells) > _COUNTING))
-        if is_id:
+        if is_id or (is_open(first) and free[1:] and _counts_jobs(first)):
             return first
-    for column in free:
-        is_text = bool(column.filled) and not column.has_amounts and is_open(column)
-        if is_text and says(column.title, "job") and (column.is_unique or may_repeat):
-            return column
-    return None
+    is_long = options.layout == LONG or any(says(column.title, "machines") for column in free)
+    named = (c for c in free if is_open(c) and says(c.title, "job") and _is_text(c) and (c.is_unique or is_long))
+    return next(named, None if releases or kept[0].title or kept[0] not in free else kept[0])
+
+
+def _is_text(column: Column) -> bool:
+    return not all(map(is_amount, column.filled)) and not holds_flags(column)
+
+
+def _looks_like_names(column: Column) -> bool:
+    is_noun = says(column.title, "job") or bool(sides(column.title))
+    return is_noun or (_is_text(column) and (is_open(column) or column.is_unique))
+
+
+def _counts_jobs(column: Column) -> bool:
+    return counts_up(column.cells) and len(column.cells) >= _COUNTING + (column.names[0] not in ("0", "1"))
