@@ -12,9 +12,8 @@ import pytest
 
 import rsched
 from rsched import InputError, limits
-from rsched.formats.instance import instance_csv, parse_instance
-from rsched.formats.options import ReadOptions
-from rsched.formats.source import Source
+from rsched.formats.instance import instance_csv
+from tests.formats.support import parse, workbook
 from tests.support import HEADER, content, random_instance
 
 CLEAN = HEADER + "007,0,1.5,10,\nNA,2,3,12,1000\nCafé,4,4,2.25,7\n"
@@ -22,21 +21,6 @@ EXPECTED = {"007": [0, 1.5, 10, None], "NA": [2, 3, 12, 1000], "Café": [4, 4, 2
 ROWS = [HEADER.strip().split(","), *([job, *numbers] for job, numbers in EXPECTED.items())]
 BODY = CLEAN.removeprefix(HEADER)
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def parse(data, **options):
-    return parse_instance(Source("f", data.encode() if isinstance(data, str) else data), ReadOptions(**options))
-
-
-def workbook(**sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
-    return data.getvalue()
 
 
 def as_json(times, **more):

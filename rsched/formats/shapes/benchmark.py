@@ -74,7 +74,8 @@ def without_sizes(text: str) -> str:
     """A matrix less a first line or two that give its numbers of rows and columns. Lines keep their numbers."""
     if start := re.match(rf"{_SIZES}[ \t]*\n", text, re.ASCII):
         widths = _widths(text[start.end() :])
-        if len(set(widths)) == 1 and sorted((len(widths), widths[0])) == sorted(map(int, start.groups())):
+        is_matrix = len(set(widths)) == 1 and widths[0] > 1
+        if is_matrix and sorted((len(widths), widths[0])) == sorted(map(int, start.groups())):
             return re.sub(r"\S", "", start[0]) + text[start.end() :]
     return text
 

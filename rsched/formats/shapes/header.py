@@ -51,11 +51,12 @@ def _score(named: set[str], cells: Sequence[Cell]) -> float:
         any(is_release(word) and not role_of(word) for word in words)
         + any(duration_rank(word) is not None for word in words)
         + any(says(word, "machines") for word in words)
+        + (filled[0] in words and "job" not in roles and says(filled[0], "job"))
     )
     numbers = list(filter(is_amount, filled[:_LOOKED_AT]))
     if numbers and len(roles) + lesser < 2 and not given and not (numbers[1:] and counts_up(numbers)):
-        return 0.2 * bool(roles - {"job"})  # more likely a job whose status is "ready"
-    return sum(2 if "_" in role else 1 for role in roles) + 2 * given + lesser / 4
+        return 0  # a job whose status is "ready"
+    return sum(2 if "_" in role else 1 for role in roles) + 2 * given + (lesser / 4 if roles or lesser > 1 else 0)
 
 
 def _headed(grid: Grid, at: int, options: ReadOptions) -> Table:

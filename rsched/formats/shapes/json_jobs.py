@@ -36,6 +36,7 @@ def json_table(name: str, document: Any, options: ReadOptions) -> tuple[Table, R
     listed, count = _machines(name, fields)
     try:
         ignore = [key for key in options.ignore if not (key in document and is_setup(key))]
+        document = {key: value for key, value in document.items() if not is_setup(key)}
         options = replace(options, ignore=ignore, unit=options.unit or fields.get("unit"))
     except InputError as error:
         raise error.at(name) from None

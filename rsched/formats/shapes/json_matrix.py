@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from rsched.errors import InputError, counted, quote
+from rsched.errors import InputError, advice, counted, quote
 from rsched.formats.cells.grid import check_area, clean, name_of
 from rsched.formats.options import JOBS_BY_MACHINES, MACHINES_BY_JOBS, ReadOptions
 from rsched.formats.shapes.bare_matrix import EITHER_WAY
@@ -35,11 +35,15 @@ def matrix_table(
     lists = {key: value for key, value in document.items() if isinstance(value, list | dict) and value}
     lists = {key: value for key, value in lists.items() if value is not jobs and header_key(key) != "machines"}
     of_jobs = [key for key in lists if role_of(key) or is_of_releases(key) or key in options.columns]
-    matrices = [key for key in lists if key not in options.ignore and _is_matrix(lists[key])]
-    matrices = [key for key in matrices if (key == options.duration if options.duration else is_times(key))]
-    if matrices[1:]:
-        raise InputError(f"{name}: several keys could hold the times; pick one, as in --duration {matrices[0]}")
-    of_jobs = [key for key in of_jobs if key not in matrices]
+    matrices = [key for key in lists if key not in (*of_jobs, *options.ignore) and _is_matrix(lists[key])]
+    if options.duration in lists:
+        lists = {key: value for key, value in lists.items() if key == options.duration or not is_times(key)}
+        matrices = [options.duration] if _is_matrix(lists[options.duration]) else []
+    elif any(map(is_times, lists)):
+        matrices = list(filter(is_times, matrices))
+    if matrices[1:] or (matrices and not (options.duration or is_times(matrices[0]))):
+        raise InputError(f"{name}: say which key holds the times, as in {advice('--duration', matrices[0])}")
+    of_jobs = [key for key in of_jobs if key in lists and key not in matrices]
     names = [name_of(clean(job)) for job in jobs] if isinstance(jobs, list) else None
     keyed = (lists[key] for key in (of_jobs if matrices else lists))
     names = names or next((list(value) for value in keyed if isinstance(value, dict)), None)

@@ -7,6 +7,7 @@ from rsched.formats.cells.times import looks_like_time
 from rsched.formats.shapes.table import Column, is_amount, is_blank
 
 _BRACKETED = re.compile(r"[\[({](.*)[\])}]", re.DOTALL)
+_LOOKED_AT = 50
 _SEPARATORS = str.maketrans("，；、｜\n", ",;,|;")
 
 
@@ -37,9 +38,8 @@ def times_in(cell: Cell) -> list[tuple[str | None, Cell]] | None:
 
 
 def are_lists(column: Column) -> bool:
-    """Whether most cells, of the first few, are lists of times."""
-    sample = column.filled[:9]
-    return 2 * sum(times_in(cell) is not None for cell in sample) > len(sample)
+    """Whether any of the first few cells is a list of times."""
+    return any(map(times_in, column.filled[:_LOOKED_AT]))
 
 
 def window_in(cell: Cell) -> list[Cell] | None:

@@ -19,18 +19,20 @@ from rsched.formats.shapes.words import (
     sides,
 )
 
-_LOOKED_AT = 10  # cells of a row or a column
+_LOOKED_AT = 10  # names in the first column
 
 
 def has_roles_down(grid: Grid, score: HeaderScore) -> bool:
     """Whether the first column has the titles that a header would, such as 'release' and 'duration', and no row has."""
-    rows = [[cell for cell in cells if cell != ""] for _, cells in grid.top]
+    left = min((next(k for k, cell in enumerate(cells) if cell != "") for _, cells in grid.top[-2:]), default=0)
+    rows = [cells[left:] for _, cells in grid.top if cells[left:]]
     titled_rows = [k for k, (label, *rest) in enumerate(rows) if _is_role(label) and rest and is_amount(rest[0])]
     if not titled_rows or any(is_amount(label) for label, *_ in rows[titled_rows[0] :][1:2]):
         return False
-    if any(_is_role(cell) for cells in rows for cell in cells[1:_LOOKED_AT]):
+    above = rows[: titled_rows[0] + 1]
+    if any(_is_role(cell) for cells in above for cell in cells[1:]):
         return False
-    return score([label for label, *_ in rows if not is_amount(label)]) > grid.merit(score)
+    return score([label for label, *_ in rows if not is_amount(label)]) > max(map(score, above))
 
 
 def fits(table: Table, options: ReadOptions) -> bool:
@@ -97,7 +99,7 @@ def _jobs(table: Table, columns: list[Column]) -> list[Column]:
 
 
 def _is_role(cell: Cell) -> bool:
-    if not isinstance(cell, str) or cell[0].isdigit():
+    if not isinstance(cell, str) or cell[:1].isdigit():
         return False
     return _is_release(cell) or cell == "p" or duration_rank(cell) in (0, 1)
 

@@ -8,7 +8,7 @@ from rsched.errors import advice, counted, quote, suggest
 from rsched.formats.cells.grid import narrow
 from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.table import Machine, Reading, Table, sized
-from rsched.formats.shapes.words import bare_key, duration_rank, header_key, stem
+from rsched.formats.shapes.words import bare_key, header_key, stem
 from rsched.model.instance import numbered
 
 
@@ -42,7 +42,7 @@ def copied(table: Table, reading: Reading, options: ReadOptions) -> list[Machine
             raise table.refusal(f"--count names no machine {quote(name)}{hint or suggest(name, names)}")
         counts[found[0]] = count
     sized(table, len((reading.job or table.columns[0]).cells), sum(counts.get(name, 1) for name in names))
-    if is_one_duration and (options.duration or duration_rank(names[0]) is not None or not table.has_header):
+    if is_one_duration and (reading.used or not table.has_header):
         return [replace(machines[0], name=name) for name in table.names or numbered("M", counts[names[0]])]
     return [
         replace(machine, name=_copy_name(machine.name, k + 1)) if count > 1 else machine

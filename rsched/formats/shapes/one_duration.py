@@ -56,6 +56,7 @@ def _flag_columns(roles: Roles) -> list[Column]:
         )
     if named and not all(map(holds_flags, (column for column in named if column.filled))):
         return named if all_numbered(titles(named), "a machine") or 2 * len(flags) >= len(named) else []
+    flags = [column for column in flags if any(map(flag, column.filled))]
     # Flags for machines are named alike, or at least written alike.
     like = named or [column for column in flags if _style(column) == _style(flags[0])]
     others = [column for column in columns if column not in like and (column in flags or nearly_flags(column))]
@@ -65,8 +66,13 @@ def _flag_columns(roles: Roles) -> list[Column]:
             f"cannot tell whether {titled(others)} and {titled(like)} all flag machines; "
             f"if so, use {advice('--machines', *every)}; if not, use {advice('--ignore', *titles(others))}"
         )
-    if named or not flags[1:] or all(all(map(flag, column.cells)) for column in flags):
+    if named or not flags[1:]:
         return named
+    if all(all(map(flag, column.cells)) for column in flags):
+        raise table.refusal(
+            f"{titled(flags)} say yes to every job; if they are machines, use {advice('--machines', *titles(flags))}; "
+            f"if not, use {advice('--ignore', *titles(flags))}"
+        )
     says_yes = [any(map(flag, cells)) for cells in zip(*(column.cells for column in flags), strict=True)]
     if not all(says_yes):
         raise table.refusal(

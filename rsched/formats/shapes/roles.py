@@ -135,7 +135,7 @@ def _duration(table: Table, options: ReadOptions, free: list[Column], picked: li
     if options.layout == JOBS_BY_MACHINES or not (ranks or options.layout in (ONE_DURATION, LONG)):
         return None
     numbers = [c for c in free if is_open(c) and c.has_amounts and not holds_flags(c) and not says(c.title, "machines")]
-    numbers = [column for column in numbers if not says(column.title, "job") and not counts_up(column.cells)] or (
+    numbers = [column for column in numbers if not says(column.title, "job") and not _counts_jobs(column)] or (
         [] if ranks else numbers
     )
     if not ranks:

@@ -105,7 +105,8 @@ class _ValueReader:
         column = self._reading.job
         if column is None:
             return numbered("J", len(self._rows.cells))
-        others = (c for c in self._table.columns if c.title and not c.has_amounts and c.is_unique)
+        others = (c for c in self._table.columns if c.title not in ("", *self._options.ignore))
+        others = (c for c in others if not c.has_amounts and c.is_unique)
         other = None if column.is_unique else next(others, None)
         hint = (
             f"; if {quote(other.title)} names the jobs, use {advice('--job', other.title, listed=False)}"
