@@ -4,12 +4,12 @@ import tempfile
 from pathlib import Path
 
 from rsched.experiment.environment import environment
-from tests.bench import measure, quality, runner, speed, week
+from tests.bench import measure, quality, reading, runner, speed, week
 
 PARTS = {
     part.__name__: part
     for part in (
-        *(speed.greedy, speed.startup, speed.reading, speed.deadlines),
+        *(speed.greedy, speed.startup, reading.reading, speed.deadlines),
         *(quality.relaxed, quality.regret, quality.public, runner.runner, week.week),
     )
 }

@@ -1,9 +1,8 @@
-"""The greedies, start-up, reading, and deadlines."""
+"""The greedies, start-up, and deadlines."""
 
 import json
 import signal
 import time
-import tracemalloc
 
 import rsched
 from tests.bench.measure import command, ds1, ds1_file, show, target, timed
@@ -38,21 +37,6 @@ def startup(folder, _):
     target("a cached small solve, whole process, s", median("solve", DATA / "golden/tiny.csv"), most=1.5)
     steps = [["generate"], ["solve"], ["table"], ["table", "--format", "latex"], ["table", "--published"]]
     target("the steps of make paper, s", sum(command(*step, cwd=folder).seconds for step in steps), most=60)
-
-
-def reading(folder, _):
-    rows = []
-    for n in (5000, 20_000, 80_000):
-        path = ds1_file(folder, 20, n)
-        seconds, _ = timed(rsched.read, path, repeat=3)
-        tracemalloc.start()
-        rsched.read(path)
-        rows.append([n, round(seconds, 3), round(tracemalloc.get_traced_memory()[1] / 2**20, 1)])
-        tracemalloc.stop()
-    show(rows, "jobs on 20 machines", "seconds", "MB")
-    target("reading ⟨20,5000⟩, s", rows[0][1], most=1)
-    for column, what in ((1, "time"), (2, "memory")):
-        target(f"{what} for 16 times the jobs, as a multiple", rows[2][column] / rows[0][column], most=24)
 
 
 def deadlines(folder, _):
