@@ -221,7 +221,7 @@ REFUSALS = [
     (HEADER + "A,08:00,540,1,1\n", "'540' is not a time such as 08:30"),
     (HEADER + "A,23:00,01:00,1,1\n", "passes midnight"),
     (HEADER + "A,08:00,09:00,9e12,1\n", "past the year 9999"),
-    (HEADER + "A,0,1,1,1\nB,0,1,1,1\nTotal,0,1,5,7\n", "row 4, column 'job': 'Total' looks like a row of totals"),
+    (HEADER + "A,0,1,1,1\nB,0,1,1,1\nTotal,0,5,5,7\n", "row 4, column 'job': 'Total' looks like a row of totals"),
     ('// exported\n[{"job": "A"}]', "line 1, column 1: not valid JSON"),
     (HEADER, "f: there are no jobs"),
     ("\n \n", "f: the file is empty"),

@@ -119,6 +119,8 @@ def long(shop):
 def machine_rows(shop):
     rows = list(map(list, zip(*machine_columns(shop), strict=True)))
     shop.options.pop("job", None)
+    if shop.machines[0] == "Saw":  # or else the corner would say that a foreign release is one more machine
+        shop.options["release"] = [row[0] for title in ("Alku", "Loppu") for row in rows if row[0] == title] or None
     rows[0][0] = shop.rng.choice(["Machine", "Machine\\Job", None])
     if rows[0][0] is None and shop.rng.random() < 0.8:
         shop.options["layout"] = "machines-by-jobs"

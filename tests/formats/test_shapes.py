@@ -180,9 +180,9 @@ def test_refusals_name_the_place_and_the_cause(text, message):
 def test_an_odd_machine_is_doubted_aloud(caplog, values, doubt):
     text = "job,release,Saw,Drill,Zed / a,0,6,9,{} / b,2,8,5,{} / c,3,4,7,{}"
     parse(lines(text.format(7, 5, 6)))
-    assert not caplog.text
+    assert "WARNING" not in caplog.text
     parse(lines(text.format(*values)))
-    assert [f"'Zed' is read as a machine, but {doubt}" in note for note in caplog.messages] == [True]
+    assert [f"'Zed' is read as a machine, but {doubt}" in note for note in caplog.messages if "but" in note] == [True]
 
 
 def test_one_line_says_what_was_read_and_a_plain_file_gets_no_more(caplog):

@@ -75,7 +75,7 @@ class NumberReader:
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell is a number under either decimal mark."""
     if isinstance(cell, str):
-        return any(pattern.fullmatch(narrow(cell)) for pattern in _PATTERNS.values())
+        return bool(_COMMON.fullmatch(cell)) or any(pattern.fullmatch(narrow(cell)) for pattern in _PATTERNS.values())
     return isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
 
 

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 
 from rsched.errors import InputError
 from rsched.formats.cells.grid import BLANKS, Grid, HeaderScore, Row, check_extent
+from rsched.limits import MAX_COLUMNS, MAX_ROWS
 
 SPACES = " "  # as a grid's delimiter, any run of white space
 
 _DELIMITERS = ",;\t|，"
 _SAMPLE = 2**20  # characters from which the delimiter is told
+_MARKDOWN_RULE = re.compile(r"[\s:]*---[-\s:]*")
 _LINE = re.compile(r".*\n|.+")
 # The first lets a name hold single spaces, in columns that are lined up.
 _SPACED_CELLS = (re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'), re.compile(r'"([^"]*)"|(\S+)'))
@@ -60,21 +62,23 @@ def _spaced(name: str, text: str, cell: re.Pattern[str]) -> Iterator[Row]:
 
 def _delimited(name: str, text: str, delimiter: str, skipped: int = 0) -> Iterator[Row]:
     def lines() -> Iterator[str]:
-        for number, line in enumerate(map(re.Match.group, _LINE.finditer(text)), skipped + 1):
-            check_extent(name, number, line.count(delimiter) + 1)
+        for line in map(re.Match.group, _LINE.finditer(text)):
+            if len(line) >= MAX_COLUMNS or number > MAX_ROWS:
+                check_extent(name, number, line.count(delimiter) + 1)
             yield line
         yield "\0"  # stands alone unless a quotation mark was left open
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=delimiter != " ")
     number = skipped + 1
+    is_bare = not any(sign in text for sign in '"' + BLANKS if sign not in ("\n", delimiter))
     try:
         for cells in reader:
-            if cells and cells[-1].endswith("\0"):
-                if cells[-1] != "\0" or len(cells) > 1:
+            if cells and "\0" in cells[-1]:
+                if cells != ["\0"]:
                     raise csv.Error
                 return
-            if not (delimiter == "|" and re.fullmatch(r"[\s:]*---[-\s:]*", "".join(cells))):  # a Markdown table's rule
-                yield number, [cell.strip(BLANKS) for cell in cells]
+            if delimiter != "|" or not _MARKDOWN_RULE.fullmatch("".join(cells)):
+                yield number, cells if is_bare else [cell.strip(BLANKS) for cell in cells]
             number = skipped + reader.line_num + 1
     except csv.Error:
         raise InputError(f"{name}, row {number}: a quotation mark is never closed, or a cell is too long") from None

@@ -120,9 +120,12 @@ def _rare(cell: Cell) -> Cell:
 
 
 def _overwrite(rows: list[list[Cell]], cells: dict[Spot, str]) -> None:
+    if cells:
+        rows += [[] for _ in range(max(row for row, _ in cells) + 1 - len(rows))]
+        width = max(len(rows[0]), *(column + 1 for _, column in cells))
+        for short in rows:
+            short += [""] * (width - len(short))
     for (row, column), cell in cells.items():
-        rows += [[] for _ in range(row + 1 - len(rows))]
-        rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = cell
 
 

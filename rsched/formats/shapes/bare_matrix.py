@@ -28,7 +28,9 @@ def lacks_header(grid: Grid, at: int, score: HeaderScore) -> bool:
             return False
         if len(others) >= _SURELY_NUMBERING and _numbers_columns(others):
             return False
-    elif score(first) or (others and _numbers_columns(filled) and (first[0] == "" or name_of(corner) == "0")):
+    elif score(first) or (
+        (others or first[0] == "") and _numbers_columns(filled) and (first[0] == "" or name_of(corner) == "0")
+    ):
         # But the first row of a matrix that starts in the second column may count up by chance.
         return not score(first) and name_of(corner) != "0" and all(cells[0] == "" for cells in rest)
     return not any(_is_text(a) and is_amount(b) for cells in rest[:3] for a, b in zip(first, cells, strict=False))

@@ -55,7 +55,7 @@ def _unexplained(roles: Roles, timed: list[Column], left_out: list[Column]) -> l
         return left_out
     sure = numbered_alike(titles(timed + left_out))
     sure |= {column.title for name in (copies if isinstance(copies, dict) else ()) for column in table.find(name)}
-    if table.is_turned:
+    if table.is_turned and not sure:
         sure |= set(titles(timed))
     doubtful = left_out if roles.picked else sorted(timed + left_out, key=lambda column: column.number)
     return [column for column in doubtful if column.title not in sure or hints_at_release(column.title)]

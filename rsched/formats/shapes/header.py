@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, repeat
 
 from rsched import limits
 from rsched.errors import InputError, Problems, quote
@@ -17,6 +17,9 @@ from rsched.model.instance import check_size
 
 _MARGIN_ROWS = 5  # of units and totals, which do not count against the limits
 _LOOKED_AT = 40  # cells of a row, to tell numbers from titles
+_SPARE = 50  # columns that are no machines
+_WIDEST = limits.MAX_MACHINES + _SPARE  # titles of a table that has a row for each job
+_STRAY_HINTS = {",": "; is there a decimal comma, or a comma in a name?", SPACES: "; is there a space in a name?"}
 
 
 def header_score(options: ReadOptions) -> HeaderScore:
@@ -41,7 +44,7 @@ def table_of(grid: Grid, options: ReadOptions) -> Table:
 
 
 def _score(named: set[str], cells: Sequence[Cell]) -> float:
-    filled = [cell for cell in cells if cell != ""]
+    filled = [cell for cell in cells[:_WIDEST] if cell != ""]
     if len(filled) < 2 or is_units(cells):
         return 0
     words = {cell for cell in filled if isinstance(cell, str) and not cell[0].isdigit()}
@@ -87,52 +90,55 @@ def _are_titles(cells: list[Cell]) -> bool:
 
 
 def _table(grid: Grid, header: Row, rest: Iterator[Row], options: ReadOptions) -> Table:
-    (at, names), problems, rows = header, Problems(), list[Row]()
-    width, machines = len(names), _machines_at_most(names, options)
-    most = min(limits.MAX_JOBS, limits.MAX_CELLS // machines) if machines else limits.MAX_ROWS
+    (at, names), problems = header, Problems()
+    width = len(names) if grid.delimiter else max(len(cells) for _, cells in grid.top)
+    machines = _machines_at_most(names, options)
+    most_jobs = min(limits.MAX_JOBS, limits.MAX_CELLS // machines) if machines else limits.MAX_ROWS
+    most = min(most_jobs + _MARGIN_ROWS, limits.MAX_TABLE_CELLS // width)
+    lines, flat = list[int](), list[Cell]()  # a list for each row would keep the garbage collector busy
     for number, cells in rest:
-        if len(cells) > width and extent(cells) > width:
-            if grid.delimiter:
-                hint = {
-                    ",": "; is there a decimal comma, or a comma in a name?",
-                    SPACES: "; is there a space in a name?",
-                }
-                k = next(k for k in range(width, len(cells)) if cells[k] != "")
-                cause = f"is in a column with no header{hint.get(grid.delimiter, '')}"
-                problems.add(f"{grid.place(number)}, column {k + 1}: {shown(cells[k])} {cause}")
-            else:
-                width = extent(cells)
-        elif len(cells) < width and grid.delimiter == SPACES:
-            problems.add(
-                f"{grid.place(number)}: the row is short, with {len(cells)} of {width} cells; "
-                f"it starts {quote(cells[0])}. Write - in an empty cell, and put a name with spaces in quotation marks"
-            )
-        rows.append((number, cells))
-        if len(rows) > most + _MARGIN_ROWS:
+        lines.append(number)
+        flat += cells if len(cells) == width else _evened(grid, (number, cells), width, problems)
+        if len(lines) > most:
+            check_area(grid.name, len(lines), width)
             try:
-                check_size(len(rows), machines)
+                check_size(len(lines), machines)
             except InputError as error:
-                raise error.at(grid.place(rows[most][0])) from None
-        if len(rows) * width > limits.MAX_TABLE_CELLS:
-            check_area(grid.name, len(rows), width)
+                raise error.at(grid.place(lines[most_jobs])) from None
     problems.check()
-    if not rows:
+    if not lines:
         raise InputError(f"{grid.name}: there are no jobs")
-    pad, lines = [ABSENT if grid.delimiter else ""], [number for number, _ in rows]
-    even = (cells if len(cells) == width else (cells + pad * width)[:width] for _, cells in rows)
-    columns = [
-        Column(title, cells, grid.name, lines, k, grid.row_word)
-        for k, (cells, title) in enumerate(zip(zip(*even, strict=True), chain(names, [""] * width), strict=False), 1)
-        if title or cells.count("") < len(cells)
-    ]
-    return Table(grid.name, grid.place(at), columns, grid.delimiter)
+    columns = (
+        Column(title, flat[k::width], grid.name, lines, k + 1, grid.row_word)
+        for k, title in zip(range(width), chain(names, repeat("")), strict=False)
+    )
+    filled = [column for column in columns if column.title or column.cells.count("") < len(lines)]
+    return Table(grid.name, grid.place(at), filled, grid.delimiter)
+
+
+def _evened(grid: Grid, row: Row, width: int, problems: Problems) -> list[Cell]:
+    """The row at the header's width. Cells that are missing at its end count against it only if they are needed."""
+    number, cells = row
+    if extent(cells) > width:
+        k = next(k for k in range(width, len(cells)) if cells[k] != "")
+        cause = f"is in a column with no header{_STRAY_HINTS.get(grid.delimiter or '', '')}"
+        problems.add(f"{grid.place(number)}, column {k + 1}: {shown(cells[k])} {cause}")
+    elif grid.delimiter == SPACES:
+        problems.add(
+            f"{grid.place(number)}: the row is short, with {len(cells)} of {width} cells; it starts {quote(cells[0])}. "
+            "Write - in an empty cell, and put a name with spaces in quotation marks"
+        )
+    return (cells + [ABSENT if grid.delimiter else ""] * width)[:width]
 
 
 def _machines_at_most(names: list[str], options: ReadOptions) -> int:
     """What the header tells of the size, before the rows are held in memory; 0 if a job may have many rows."""
+    names = list(filter(None, names))
+    if len(names) > _WIDEST and not options.machines:
+        return len(names) - _SPARE
     has_duration = options.duration or any(duration_rank(name) is not None for name in names)
     if options.layout == LONG or (has_duration and (options.machines or any(says(n, "machines") for n in names))):
         return 0
     if options.machines or has_duration:
         return len(options.machines or "1")
-    return max(1, sum(bool(n) and not role_of(n) and may_be_release(n) for n in names) - len(options.ignore) - 3)
+    return max(1, sum(not role_of(n) and may_be_release(n) for n in names) - len(options.ignore) - 3)

@@ -8,7 +8,8 @@ from rsched.formats.shapes.table import Column, is_amount, is_blank
 
 _BRACKETED = re.compile(r"[\[({](.*)[\])}]", re.DOTALL)
 _LOOKED_AT = 50
-_SEPARATORS = str.maketrans("，；、｜\n", ",;,|;")
+_NAMED = re.compile(r"([^:=]+?)['\"]? ?[:=] *(.*)")
+_SEPARATORS = str.maketrans("，；、｜：\n", ",;,|:;")
 
 
 def items(cell: Cell) -> list[Cell]:
@@ -29,9 +30,12 @@ def times_in(cell: Cell) -> list[tuple[str | None, Cell]] | None:
         return None
     parts = items(cell)
     parts = parts[0].split() if len(parts) == 1 and not re.search("[:=]", parts[0]) else parts
+    if parts and all(map(str.isdecimal, parts)):
+        return [(None, part) for part in parts]
     found: list[tuple[str | None, Cell]] = []
     for part in parts:
-        pair = None if looks_like_time(part) else re.fullmatch(r"(.+?)['\"]?\s*[:=]\s*(.*)", narrow(part))
+        is_named = (":" in part or "=" in part) and not looks_like_time(part)
+        pair = _NAMED.fullmatch(part) if is_named else None
         found.append((pair[1], pair[2]) if pair else (None, part))
     are_times = all(is_amount(time) or is_blank(time) for _, time in found)
     return found if found and are_times and len({name is None for name, _ in found}) == 1 else None

@@ -1,13 +1,15 @@
 """A row for each job and machine."""
 
+from dataclasses import replace
+
 from rsched.errors import Problems, advice, quote
 from rsched.formats.cells.grid import shown
 from rsched.formats.options import LONG
 from rsched.formats.shapes.flags import flagged, holds_flags
 from rsched.formats.shapes.names import spellings
 from rsched.formats.shapes.roles import Roles, is_open
-from rsched.formats.shapes.table import Column, Machine, Reading, sized, titled
-from rsched.formats.shapes.words import role_of, says
+from rsched.formats.shapes.table import Column, Machine, Reading, sized, titled, titles
+from rsched.formats.shapes.words import numbered_alike, role_of, says
 
 _MOSTLY_REPEATED = 0.75  # jobs to a row
 
@@ -25,25 +27,23 @@ def read(roles: Roles) -> Reading | None:
         return None
     _refuse_steps(roles, job)
     switches = [column for column in roles.rest if says(column.title, "allowed") and holds_flags(column)]
-    allowed = set(range(len(job.cells))).intersection(*flagged(switches))
-    first_rows: dict[str, int] = {}
-    for k, name in enumerate(job.names):
-        first_rows.setdefault(name, k)
+    barred = {k for rows in flagged(switches) for k in set(range(len(job.cells))).difference(rows)}
     names = spellings(machine.names)
+    first_rows = dict.fromkeys(job.names, 0)
     sized(table, len(first_rows), len(set(names.values())))
+    first_rows.update(zip(reversed(job.names), reversed(range(len(job.names))), strict=True))
     index, problems = {name: j for j, name in enumerate(first_rows)}, Problems()
     rows: dict[str, dict[int, int]] = {name: {} for name in names.values()}
     for k, (name, written) in enumerate(zip(job.names, machine.names, strict=True)):
         if not name or not written:
             problems.add((machine if name else job).fault(k, "is empty"))
-        elif (first := rows[names[written]].setdefault(index[name], k)) != k:
+        elif k not in barred and (first := rows[names[written]].setdefault(index[name], k)) != k:
             problems.add(machine.fault(k, f"already has a time for job {quote(name)}, in row {machine.lines[first]}"))
     problems.check()
     times = roles.duration
-    machines = []
-    for name, found in rows.items():
-        found = {j: k for j, k in found.items() if k in allowed}
-        machines.append(Machine(name, times.pick(list(found.values())), {j: i for i, j in enumerate(found)}))
+    if barred:
+        times = replace(times, cells=["" if k in barred else cell for k, cell in enumerate(times.cells)])
+    machines = [Machine(name, times, found) for name, found in rows.items()]
     shape = f"a row for each job and machine, with machines in {titled([machine])} and times in {titled([times])}"
     releases = [_once_a_job(column, job, first_rows) for column in roles.releases]
     return Reading(shape, job.pick(list(first_rows.values())), releases, machines, [machine, times, *switches])
@@ -66,7 +66,8 @@ def _refuse_if_it_looks_long(roles: Roles, job: Column, machine: Column | None) 
     rows, is_forced = len(job.names), roles.options.layout == LONG
     if machine is None and (is_forced or len(set(job.names)) <= _MOSTLY_REPEATED * rows):
         pairing = (c for c in roles.picked or roles.rest if len(set(zip(job.names, c.names, strict=True))) == rows)
-        choices = [c for c in pairing if is_forced or (len(c.filled) < rows and not holds_flags(c))]
+        alike = numbered_alike(titles(roles.rest))
+        choices = [c for c in pairing if is_forced or not (c.is_unique or holds_flags(c) or c.title in alike)]
         machine = min(choices, key=lambda c: (not says(c.title, "machines"), len(c.filled)), default=None)
     numbers = [column for column in roles.rest if column is not machine and column.has_amounts]
     times = roles.duration or max(reversed(numbers), key=is_open, default=None)
@@ -95,6 +96,9 @@ def _refuse_steps(roles: Roles, job: Column) -> None:
 
 def _once_a_job(column: Column, job: Column, first_rows: dict[str, int]) -> Column:
     """A job's release may stand in any of its rows, or in all."""
+    once = column.pick(list(first_rows.values()))
+    if list(map(dict(zip(first_rows, once.cells, strict=True)).__getitem__, job.names)) == list(column.cells):
+        return once
     problems, rows = Problems(), dict[str, int]()
     for k, (name, cell) in enumerate(zip(job.names, column.cells, strict=True)):
         if cell != "" and cell != column.cells[first := rows.setdefault(name, k)]:

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from rsched.errors import quote
+from rsched import limits
+from rsched.errors import listing, quote
 from rsched.formats.cells.grid import Cell, Grid, HeaderScore, name_of
 from rsched.formats.options import JOBS_BY_MACHINES, ReadOptions
 from rsched.formats.shapes.bare_matrix import EITHER_WAY
@@ -30,18 +31,19 @@ def has_roles_down(grid: Grid, score: HeaderScore) -> bool:
     if not titled_rows or any(is_amount(label) for label, *_ in rows[titled_rows[0] :][1:2]):
         return False
     above = rows[: titled_rows[0] + 1]
-    if any(_is_role(cell) for cells in above for cell in cells[1:]):
+    if any(_is_role(cell) for cells in above for cell in cells[1 : limits.MAX_MACHINES]):
         return False
     return score([label for label, *_ in rows if not is_amount(label)]) > max(map(score, above))
 
 
 def fits(table: Table, options: ReadOptions) -> bool:
     """Whether the corner or the names say that rows are machines. Where nothing says which way, this refuses."""
-    (first, *rest), every = table.columns, titles(table.columns)
-    if options.job or options.duration or any(role_of(column.title) == "job" for column in rest):
+    first, every = table.columns[0], titles(table.columns)
+    words = [title for title in every[1:] if not title[-1:].isdigit()]
+    if options.job or options.duration or "job" in map(role_of, words):
         return False
-    across, facts = [t for t in every[1:] if not _is_no_job(t)], [c for c in rest if is_measure(c.title)]
-    if not (across or facts) or any(duration_rank(title) is not None for title in every):
+    across, facts = [t for t in every[1:] if not _is_no_job(t)], list(filter(is_measure, words))
+    if not (across or facts) or any(duration_rank(title) is not None for title in (first.title, *words)):
         return False
     if all_numbered(across, "a machine") or all_numbered(first.names[:_LOOKED_AT], "a job"):
         return False
@@ -49,9 +51,11 @@ def fits(table: Table, options: ReadOptions) -> bool:
         return corner[0] == "machine"
     if says(first.title, "machine"):
         if len(facts) >= len(across):
-            raise table.refusal(f"this seems to list machines with their {titled(facts)}, and no jobs")
+            raise table.refusal(
+                f"this seems to list machines with their {listing(list(map(quote, facts)))}, and no jobs"
+            )
         return first.is_unique
-    if not across or (options.release and not options.has_no_release) or any(map(_is_release, every)):
+    if not across or (options.release and not options.has_no_release) or any(map(_is_release, (first.title, *words))):
         return False
     if all_numbered(across, "a job") or (role_of(first.title) != "job" and all_numbered(first.names, "a machine")):
         return first.is_unique or first.has_amounts
@@ -65,7 +69,7 @@ def turned(table: Table) -> Table:
     """The same cells with a row for each job."""
     labels, *rest = table.columns
     has_labels = not all(map(is_amount, labels.filled)) or (table.has_header and not labels.title.isdecimal())
-    if not has_labels or (labels.title in numbered_alike(titles(table.columns)) and not labels.title.isdecimal()):
+    if not has_labels or (labels.title in numbered_alike(titles(table.columns[:2])) and not labels.title.isdecimal()):
         has_labels, rest = False, table.columns
     jobs = _jobs(table, rest) if table.has_header else rest
     if not jobs:
@@ -85,8 +89,9 @@ def turned(table: Table) -> Table:
 
 def _jobs(table: Table, columns: list[Column]) -> list[Column]:
     """Less the columns that tell of the machines."""
-    alike = numbered_alike(titles(columns))
-    others = [column for column in columns if column.title not in alike and _is_no_job(column.title)]
+    others = [column for column in columns if _is_no_job(column.title)]
+    alike = numbered_alike(titles(others))
+    others = [column for column in others if column.title not in alike]
     for column in others:
         if _is_release(column.title) and {name_of(cell) for cell in column.filled} - {"0"}:
             raise table.refusal(

@@ -43,7 +43,10 @@ def trimmed(table: Table) -> Table:
         columns = [replace(column, unit=unit_named(column.cells[0])) for column in columns]
         left_out[0] = "units"
     top = len(left_out)
-    labelled = {k: column for column in columns[1::-1] for k in range(top + 1, count) if _is_label(column.cells[k])}
+    labelled: dict[int, Column] = {}
+    for column in columns[1::-1]:
+        if labels := set(filter(_is_label, column.filled)):
+            labelled |= {k: column for k in range(top + 1, count) if column.cells[k] in labels}
     start = top
     for k, column in sorted(labelled.items()):
         # A subtotal adds up the jobs since the last one, and a grand total all of them.
@@ -54,9 +57,13 @@ def trimmed(table: Table) -> Table:
         elif column is first or first.has_amounts:
             raise InputError(column.fault(k, "looks like a row of totals; delete the row, or rename the job"))
     last, jobs = count - 1, [j for j in range(count - 1) if j not in left_out]
-    if last not in left_out and len(jobs) >= _LEAST_ADDED and not first.has_amounts:
+    if last not in left_out and len(jobs) >= _LEAST_ADDED and not is_amount(first.cells[last]):
         numbers = [column for column in columns if is_amount(column.cells[last])]
-        if numbers and all(_adds_up(table, column, jobs, last, 0) for column in numbers):
+        if (
+            numbers
+            and not is_amount(first.cells[top])
+            and all(_adds_up(table, column, jobs, last, 0) for column in numbers)
+        ):
             if first.cells[last] == "" and first.filled:
                 left_out[last] = "totals"
             elif numbers[1:] or jobs[_LEAST_ADDED:]:
@@ -92,9 +99,13 @@ def _adds_up(table: Table, column: Column, jobs: list[int], row: int, tolerance:
     """Whether the cell is the sum of the jobs above. With a tolerance, their mean will do too."""
     with suppress(ValueError):
         read = NumberReader(column.filled, None, table.delimiter).read
-        total, counts = read(column.cells[row]), Counter(column.cells[k] for k in jobs)
+        total, counts = read(column.cells[row]), Counter(map(column.cells.__getitem__, jobs))
         times = {cell: count for cell, count in counts.items() if not is_blank(cell)}
-        added = sum(read(cell) * count for cell, count in times.items())
+        added = 0
+        for cell, count in times.items():
+            added += read(cell) * count
+            if added > total and not tolerance:
+                return False
         shares = (1, sum(times.values())) if tolerance else (1,)
         return total > 0 and any(math.isclose(total * parts, added, rel_tol=tolerance) for parts in shares)
     return False

@@ -129,7 +129,8 @@ def _listed(roles: Roles, column: Column) -> list[tuple[str, list[int]]]:
     """Each machine with the rows that name it."""
     lists = {cell: [name_of(item) for item in items(cell) if item != ""] for cell in column.filled}
     alone = {name for names in lists.values() for name in names}
-    lists = {cell: [part for name in names for part in _parts(name, alone)] for cell, names in lists.items()}
+    parts = {name: _parts(name, alone) for name in alone}
+    lists = {cell: [part for name in names for part in parts[name]] for cell, names in lists.items()}
     if _are_masks(list(lists.values())):
         lists = {cell: [f"M{k}" for k, bit in enumerate(bits, 1) if bit == "1"] for cell, bits in lists.items()}
     names = spellings(name for found in lists.values() for name in found if name.casefold() not in _ANY)

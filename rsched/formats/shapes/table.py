@@ -51,7 +51,8 @@ class Column:
     @cached_property
     def names(self) -> list[str]:
         """The cells as names."""
-        return list(map(name_of, self.cells))
+        names = {cell: name_of(cell) for cell in set(self.cells)}
+        return list(map(names.__getitem__, self.cells))
 
     @cached_property
     def has_amounts(self) -> bool:
@@ -83,7 +84,8 @@ class Column:
 
     def pick(self, rows: Sequence[int]) -> "Column":
         """These cells alone."""
-        return replace(self, cells=[self.cells[k] for k in rows], lines=[self.lines[k] for k in rows])
+        cells, lines = self.cells, self.lines
+        return replace(self, cells=[cells[k] for k in rows], lines=[lines[k] for k in rows])
 
 
 @dataclass

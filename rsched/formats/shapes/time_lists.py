@@ -8,6 +8,7 @@ from rsched.formats.shapes.lists import are_lists, items, times_in
 from rsched.formats.shapes.roles import Roles
 from rsched.formats.shapes.table import Machine, Reading, sized
 from rsched.formats.shapes.words import says
+from rsched.model.instance import numbered
 
 
 def read(roles: Roles) -> Reading | None:
@@ -16,15 +17,14 @@ def read(roles: Roles) -> Reading | None:
     if column is None or not are_lists(column):
         return None
     beside = next((other for other in roles.picked or roles.rest if says(other.title, "machines")), None)
-    problems, length, found = Problems(), None, dict[str, dict[int, Cell]]()
+    problems, unnamed, found = Problems(), list[str](), dict[str, dict[int, Cell]]()
     for k, cell in enumerate(column.cells):
         pairs = times_in(cell) or ([(None, cell)] if beside else [])
         names = [name for name, _ in pairs if name]
         if not names and beside:
             names = list(map(name_of, items(beside.cells[k])))
         elif not names:
-            length = length or len(pairs)
-            names = [f"M{i + 1}" for i in range(length)]
+            names = unnamed = unnamed or list(numbered("M", len(pairs)))
         if not pairs:
             problems.add(column.fault(k, "is not a list of times, as others in this column are"))
         elif len(set(names)) != len(pairs):

@@ -4,8 +4,11 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 from rsched.formats.cells.grid import Cell, name_of, narrow
+
+_remembered = lru_cache(2**12, typed=True)  # a title is asked about many times
 
 _LONGEST = 200  # characters of a header that are looked at
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
@@ -97,17 +100,20 @@ _MEASURE = re.compile(
 _FILLER = re.compile("req|required|requirement|usage|use|consumption|needed|job|task|of|in|per|max|min|cpu|machines?|m")
 
 
+@_remembered
 def header_key(cell: Cell) -> str:
     """A header without case, accents, spaces or punctuation."""
     letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name_of(cell)[:_LONGEST]).casefold()))
     return unicodedata.normalize("NFC", letters)
 
 
+@_remembered
 def bare_key(cell: Cell) -> str:
     """`header_key`, without a note in brackets at the end."""
     return header_key(_BRACKETS.sub("", narrow(name_of(cell)[:_LONGEST])))
 
 
+@_remembered
 def role_of(cell: Cell) -> str | None:
     """'job', 'release_min', 'release_max', 'release' or None."""
     if not isinstance(cell, str) or cell[:1].isdigit():
@@ -130,6 +136,7 @@ def duration_rank(title: str) -> int | None:
     return next((rank for rank, pattern in enumerate(_DURATIONS) if any(map(pattern.fullmatch, keys))), None)
 
 
+@_remembered
 def says(title: str | None, what: str) -> bool:
     """Whether the title is a word for `what`, which is a key of `_PATTERNS`."""
     return title is not None and bool(re.fullmatch(_PATTERNS[what], bare_key(title)))
@@ -195,6 +202,7 @@ def is_measure(title: str) -> bool:
     return bool(_MEASURE.fullmatch(bare_key(title)) or (words and all(map(_MEASURE.fullmatch, words))))
 
 
+@_remembered
 def stem(title: str) -> str | None:
     """What is left of 'M1', 'Mill 2 (h)' or 'Quay N' without its number or letter, if it has one."""
     words = _words(_BRACKETS.sub("", title[:_LONGEST]) if stated_unit(title) else title)
@@ -212,10 +220,11 @@ def numbered_alike(titles: Iterable[str]) -> set[str]:
 
 def all_numbered(titles: Iterable[str], what: str) -> bool:
     """Whether there are titles, and each is a word for `what` with a number."""
-    stems = set(map(stem, titles))
-    return bool(stems) and all(says(key, what) for key in stems)
+    found = (says(stem(title), what) for title in titles)
+    return next(found, False) and all(found)
 
 
+@_remembered
 def _without_unit(title: str) -> str:
     words = _words(_BRACKETS.sub("", narrow(title[:_LONGEST])))
     if words[1:] and words[-1] in _UNITS:
