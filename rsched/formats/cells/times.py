@@ -75,7 +75,7 @@ def duration_of(cell: Cell) -> timedelta | None:
     if isinstance(cell, str) and cell[-1:].isalpha() and (parts := _LENGTH.fullmatch(narrow(cell))):
         days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts.groups())
         return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
-    is_text = isinstance(cell, str) and (match := _CLOCK.fullmatch(narrow(cell))) and not match[4]
+    is_text = isinstance(cell, str) and (match := _CLOCK.fullmatch(_western(cell))) and not match[4]
     length = TimeReader((), None).read(cell) if is_text or isinstance(cell, time | datetime) else cell
     return length if isinstance(length, timedelta) else None
 
@@ -88,9 +88,9 @@ def kind_of(moment: Moment) -> str:
 
 
 def _western(text: str) -> str:
-    """'2026年3月2日 8時30分' as '2026-3-2 8:30'."""
+    """'2026年3月2日 8時30分' as '2026-3-2 8:30', and 'PT24H30M00S', as ods has a time past 24:00, as '24:30:00'."""
     if text.isascii():
-        return text
+        return re.sub(r"^PT(\d+)H(\d\d)M([\d.]+)S$", r"\1:\2:\3", text) if text.startswith("PT") else text
     text = re.sub(r"^(\d{4})年(\d{1,2})月(\d{1,2})日\s*", r"\1-\2-\3 ", narrow(text)).strip()
     return re.sub(r"(\d{1,2})[時时点](?:(\d{1,2})分)?$", lambda clock: f"{clock[1]}:{clock[2] or '':0>2}", text)
 

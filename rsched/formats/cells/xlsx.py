@@ -12,9 +12,9 @@ from rsched.formats.cells.marks import Marks, Spot, local
 
 _YES = ("1", "true")
 _ID_COLUMNS = 2  # in which a number is taken with the zeros that its format puts before it
-# Parsing takes longer than all the rest of reading. It is skipped where there is no sign of a formula, an error,
-# anything hidden or a cell far out.
-_SIGNS = (rb"<f[\s/>]", rb":f[\s/>]", rb'"e"', rb"'e'", rb"hidden\s*=\s*.[1t]", rb"r=.[A-Z](?:[A-Z]|\d{7})")
+# Parsing takes longer than all the rest of reading. It is skipped where there is no sign of a formula, an error or
+# anything hidden. A sign only ever leads to parsing.
+_SIGNS = (rb"<f[\s/>]", rb":f[\s/>]", rb'"e"', rb"'e'", rb"hidden\s*=\s*.[1t]")
 
 
 def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
@@ -27,7 +27,7 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
     styles = [target for _, kind, target in relations if kind == "styles" and target in archive.namelist()]
     digits = _padded_styles(ElementTree.fromstring(archive.read(styles[0]))) if styles else {}
     marks = Marks(is_stale=any(found.get("fullCalcOnLoad") in _YES for found in book.iterfind("{*}calcPr")))
-    if digits or any(re.search(sign, xml) for sign in _SIGNS):
+    if digits or any(re.search(sign, xml) for sign in _SIGNS) or _may_reach_far(xml):
         row = -1
         for _, element in ElementTree.iterparse(io.BytesIO(xml)):
             if element.tag.endswith(("row", "col")):
@@ -37,6 +37,13 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
                     _mark_row(marks, row, element, digits)
                 element.clear()
     return marks
+
+
+def _may_reach_far(xml: bytes) -> bool:
+    """Whether there are cells both so far right and so far down that their table could fill the memory."""
+    if not re.search(rb"r=.(?:[A-Z]{2}|[A-Z]\d{7})", xml):
+        return False
+    return bool(re.search(rb"r=.[A-Z]+\d{%d}" % (4 if re.search(rb"r=.[A-Z]{3}", xml) else 5), xml))
 
 
 def _relations(archive: ZipFile, part: str) -> Iterator[tuple[str, str, str]]:
@@ -57,8 +64,11 @@ def _padded_styles(styles: Element) -> dict[str | None, int]:
     return {str(k): len(code) for k, code in enumerate(used) if re.fullmatch("00+", code)}
 
 
-def _mark_row(marks: Marks, row: int, cells: Element, digits: dict[str | None, int]) -> None:
-    spot = row, -1
+def _mark_row(marks: Marks, row: int, element: Element, digits: dict[str | None, int]) -> None:
+    spot, cells = (row, -1), list(element)
+    has_formula = "f" in map(local, {part.tag for part in element.iter()})
+    if not has_formula and all("r" in cell.attrib and cell.get("t") != "e" for cell in cells):
+        cells = cells[:_ID_COLUMNS] + list(filter(len, cells))[-1:]  # the rest can tell nothing
     for cell in cells:
         spot = _spot(cell.attrib["r"]) if "r" in cell.attrib else (row, spot[1] + 1)
         parts = {local(part.tag): part.text or "" for part in cell}
