@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from rsched.errors import InputError
+from rsched.limits import MAX_ZONED_YEARS
 from rsched.model.clock import MICROSECOND, Clock
 from rsched.model.shop import DAY, WEEK, Shop
 from rsched.model.ticks import MICRO
@@ -32,13 +33,17 @@ class Calendar:
         self._before = [0, *accumulate((end - start) * MICRO for start, end in shifts)]  # work before each shift
         closed = [(self._fine(start), self._fine(end)) for start, end in shop.closed]
         weeks = 2 + math.ceil(self._fine(work) / self._before[-1] * 1.02)  # summer time may take a shift a year
-        horizon = max([self._fine(last), *(end for _, end in closed)]) + weeks * _WEEK
+        first, horizon = -53 * _WEEK, self._fine(last) + weeks * _WEEK
+        for start, end in sorted(closed):
+            if end > 0 and start < horizon:
+                horizon += end - max(start, 0) + _WEEK
         if clock and shop.has_breaks and not clock.can_show(Fraction(horizon + _WEEK, self._unit)):
             raise InputError("with these hours and closed days, the work runs past the year 9999")
-        first = min([0, *(start for start, _ in closed)]) - 53 * _WEEK
+        if self._clock.zone and horizon > MAX_ZONED_YEARS * 53 * _WEEK:
+            raise InputError(f"summer time is followed for {MAX_ZONED_YEARS} years, and the work may take longer")
         changes = self._clock_changes(first, horizon) if self._clock.zone else ()
-        self._cuts = sorted({first, *changes, *(end for span in closed for end in span)})
-        self._leads = [self._lead(cut) for cut in self._cuts]
+        self._cuts = sorted({min([first, *(start - 1 for start, _ in closed)]), *changes, *(end for span in closed for end in span)})
+        self._leads = [self._lead(min(max(cut, first), horizon)) for cut in self._cuts]
         self._is_open = [not any(start <= cut < end for start, end in closed) for cut in self._cuts]
         self._done = [0]  # the work before each piece
         for k, end in enumerate(self._cuts[1:]):

@@ -86,6 +86,7 @@ def test_closed_days_and_ranges(write, closed, expected):
         (UNDATED, ["--now", "2027-01-08 14:30"], "has a date, but the releases have none"),
         (DATED, ["--now", "2027-01-08 14:30+01:00"], "has an offset from UTC, but the releases have none"),
         (OFFSETS, ["--hours", "08:00-16:00"], "fit no one time zone"),
+        (OFFSETS, ["--timezone", "Europe/Berlin", "--now", "2207-01-08 15:00"], "followed for 50 years"),
         (OFFSETS, ["--timezone", "Europe/Berln"], "did you mean 'Europe/Berlin'?"),
         (DATED, ["--timezone", "Europe/Berlin"], "in the shop's own time already"),
     ],
