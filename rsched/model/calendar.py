@@ -37,12 +37,14 @@ class Calendar:
         for start, end in sorted(closed):
             if end > 0 and start < horizon:
                 horizon += end - max(start, 0) + _WEEK
-        if clock and shop.has_breaks and not clock.can_show(Fraction(horizon + _WEEK, self._unit)):
-            raise InputError("with these hours and closed days, the work runs past the year 9999")
+        if clock and shop and not clock.can_show(Fraction(horizon + _WEEK, self._unit)):
+            raise InputError("in this shop, the work runs past the year 9999")
         if self._clock.zone and horizon > MAX_ZONED_YEARS * 53 * _WEEK:
             raise InputError(f"summer time is followed for {MAX_ZONED_YEARS} years, and the work may take longer")
         changes = self._clock_changes(first, horizon) if self._clock.zone else ()
-        self._cuts = sorted({min([first, *(start - 1 for start, _ in closed)]), *changes, *(end for span in closed for end in span)})
+        self._cuts = sorted(
+            {min([first, *(start - 1 for start, _ in closed)]), *changes, *(end for span in closed for end in span)}
+        )
         self._leads = [self._lead(min(max(cut, first), horizon)) for cut in self._cuts]
         self._is_open = [not any(start <= cut < end for start, end in closed) for cut in self._cuts]
         self._done = [0]  # the work before each piece

@@ -13,7 +13,7 @@ from rsched.model.shop import DAY
 
 SEAM = "#8C8C8C"
 _STEPS = [1, 5, 15, 30, *(60 * k for k in (1, 5, 15, 30)), *(3600 * k for k in (1, 2, 3, 4, 6, 12, 24))]  # seconds
-_LABEL_INCHES = 0.62  # the room of one label
+_LABEL_INCHES = 0.85  # the room of one label
 _MOST_SEAMS = 150  # past which they would be a grey wash
 _LONG_BREAK = 3 * 3600  # seconds, from which a seam is drawn wide, as a night is
 

@@ -3,6 +3,7 @@
 import io
 from datetime import datetime
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from openpyxl import Workbook, load_workbook
@@ -17,13 +18,14 @@ from rsched.formats.plans.summary import HEADING, summary_rows
 from rsched.formats.plans.table import TO_FILL_IN, PlanTable
 from rsched.model.instance import Instance
 from rsched.model.ticks import plain
+from rsched.model.timetable import Slot
 
 _SUMMARY = "Summary"
 _DAY, _ENTERED_DAY = "ddd d mmm", "yyyy-mm-dd"  # an entry shows its year, which a spreadsheet may have guessed
 _WIDEST = 50  # characters
 _BOLD = Font("Calibri", 11, bold=True)
 _HEADER, _TO_FILL = (PatternFill("solid", fgColor=colour) for colour in ("DDE6EE", "FFF9DB"))
-_BETWEEN_JOBS, _BETWEEN_MACHINES = (Border(top=Side("thin", color=colour)) for colour in ("D9D9D9", "000000"))
+_RULE = Border(top=Side("medium"))
 
 Sheet = Any
 
@@ -106,20 +108,16 @@ def _time_format(instance: Instance) -> str:
 def _rule_plan(sheet: Sheet, table: PlanTable) -> None:
     """A header that stays in view and on every page, a line between machines, and the cells to fill in."""
     sheet.freeze_panes, sheet.print_title_rows = "D2" if table.is_for_floor else "A2", "1:1"
-    to_fill = [k for k, title in enumerate(table.header) if title in TO_FILL_IN]
-    words = Alignment(horizontal="left", indent=1)
-    alignments = [words, Alignment(horizontal="center"), words, *[Alignment(horizontal="right")] * (7 + len(to_fill))]
-    alignments += [words] * (len(table.header) - len(alignments))
-    for k, cell in enumerate(sheet[1]):
-        cell.font, cell.fill = _BOLD, _HEADER
-        cell.alignment = alignments[k]
-        if k in to_fill:
-            sheet.column_dimensions[cell.column_letter].width = 19
-    machine = None
-    for row in sheet.iter_rows(min_row=2):
-        border, machine = _BETWEEN_JOBS if row[0].value == machine else _BETWEEN_MACHINES, row[0].value
-        for k, cell in enumerate(row):
-            cell.border, cell.alignment = border, alignments[k]
-            if k in to_fill:
+    sheet.print_options.gridLines = True
+    for title, (heading, *cells) in zip(table.header, sheet.columns, strict=True):
+        heading.font, heading.fill = _BOLD, _HEADER
+        if title in (*Slot._fields[3:], *TO_FILL_IN, "position") and not (cells and cells[0].data_type == "s"):
+            heading.alignment = Alignment(horizontal="right")
+        if title in TO_FILL_IN:
+            sheet.column_dimensions[heading.column_letter].width = 19
+            for cell in cells:
                 own = _time_format(table.result.instance) if cell.value is None else cell.number_format
                 cell.fill, cell.number_format = _TO_FILL, own.replace(_DAY, _ENTERED_DAY)
+    for above, row in pairwise(sheet.rows):
+        for cell in row if row[0].value != above[0].value else ():
+            cell.border = _RULE

@@ -82,6 +82,7 @@ def test_closed_days_and_ranges(write, closed, expected):
         (DATED, ["--busy-until", "M1=09:30,M1=10:00"], "'M1' is named twice"),
         (DATED, ["--busy-until", "M1=soon"], "'soon' is not a time such as 2027-01-08 08:30"),
         (NUMBERS, ["--busy-until", "M1=09:30"], "is a clock time, but the releases are plain numbers"),
+        (DATED, ["--now", "9999-12-31 23:59"], "the work runs past the year 9999"),
         (DATED, ["--now", "14:30"], "--now: '14:30' needs a date"),
         (UNDATED, ["--now", "2027-01-08 14:30"], "has a date, but the releases have none"),
         (DATED, ["--now", "2027-01-08 14:30+01:00"], "has an offset from UTC, but the releases have none"),
