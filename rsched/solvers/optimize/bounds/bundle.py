@@ -77,11 +77,12 @@ def descend(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, rounds: int, pat
                 value, bound = value + found * sacks.machines[i], bound + most * sacks.machines[i]
                 _add_column(sacks, bundle, i, sacks.machines[i] if scratch.total[i] == 0 else 0.0)
         _move(sacks, bundle, trial, value / total if total else np.inf)
-        if value < total:
-            return REFUTED if bound < total else BLURRED
-        is_hopeless = gauges[ROUNDS] > _LEAST_ROUNDS and gauges[HOPE] * patience < gauges[RATIO] - 1 + _HAIR
+        if bound < total:
+            return REFUTED
+        surplus = gauges[RATIO] - 1 if gauges[RATIO] >= 1 else (bound - value) / max(total, 1)
+        is_hopeless = gauges[ROUNDS] > _LEAST_ROUNDS and gauges[HOPE] * patience < surplus + _HAIR
         if is_hopeless or gauges[ROUNDS] > _MOST_ROUNDS * patience + len(trial):
-            return STALLED
+            return BLURRED if gauges[RATIO] < 1 else STALLED
     return GOING
 
 

@@ -2,12 +2,11 @@
 
 import threading
 from collections.abc import Generator
-from typing import NamedTuple
 
 import numpy as np
 
-from rsched.model.ticks import Floats, Ints, Mask
 from rsched.solvers.optimize.bounds import bundle, knapsack
+from rsched.solvers.optimize.bounds.branching import Node, split
 from rsched.solvers.optimize.bounds.lp import Prices
 from rsched.solvers.optimize.budget import Steps
 from rsched.solvers.optimize.incumbent import Incumbent
@@ -20,25 +19,11 @@ _CELLS_A_MOVE = 1800
 _CELLS_A_CALL = 5 * 10**7  # keeps each call of a kernel to a few milliseconds
 _ROOT_PATIENCE, _NODE_PATIENCE = 30.0, 3.0  # more makes a smaller tree of slower nodes
 _LEAST_GRAINS = 4  # that a job takes in the table, on average; with fewer the table says next to nothing
-_DISPUTE = 1.05  # a pair is split on by share × (this − share); above 1, so that a whole share can be too
 _MOVES_A_NODE = 500  # Python's part
 
 
-class _Node(NamedTuple):
-    """The choices so far, and the parent's bundle with just the columns that have weight."""
-
-    allowed: Mask
-    machines: Ints
-    prices: Floats
-    owner: Ints
-    weight: Floats
-    size: Ints
-    jobs: knapsack.Words
-    step: float
-
-
 class Tree:
-    """Depth-first search over "job j runs on this machine" or "on none like it". Threads may share one.
+    """Depth-first search over where each job runs. Threads may share one.
 
     Machines are sorted by group here, so that a row with a count stands for itself and the rows after it.
     """
@@ -52,9 +37,9 @@ class Tree:
         self.most_jobs = int(np.sort(problem.shortest).cumsum().searchsorted(self.deadlines[-1], "right"))
         allowed, count, rows = np.zeros(self.times.shape, bool), np.zeros(problem.m, np.int64), groups.size.cumsum()
         allowed[rows - groups.size], count[rows - groups.size] = lp.affordable().T, groups.size
-        none = np.zeros(0, np.int64)
+        self.group, none = groups.of[self.by_group], np.zeros(0, np.int64)
         columns = none, np.zeros(0), none, np.zeros((0, 0), np.int32)
-        self.root = _Node(allowed, count, lp.cheapest, *columns, bundle.FIRST_STEP)
+        self.root = Node(allowed, count, lp.cheapest, *columns, bundle.FIRST_STEP)
         self._stack, self._visiting, self._lock = [self.root], 0, threading.Lock()
 
     def resume(self, other: "Tree") -> None:
@@ -113,7 +98,7 @@ class _Visitor:
         cells, self._sacks.work[0] = int(self._sacks.work[0]), 0
         return cells // _CELLS_A_MOVE + 20
 
-    def visit(self, node: _Node) -> Generator[int, None, list[_Node]]:
+    def visit(self, node: Node) -> Generator[int, None, list[Node]]:
         """The node's children, with the more promising last; none if it is refuted or solved."""
         tree, is_root = self._tree, node is self._tree.root
         self._enter(node)
@@ -130,7 +115,8 @@ class _Visitor:
             return []
         if knapsack.probe(sacks, self._bundle.prices, self._losses, self._losses[-1]) and not self._load():
             return []
-        return self._branch()
+        is_free = sacks.allowed & (sacks.home < 0) & (sacks.machines[:, None] > 0)
+        return split(self._leave(), (self._share + 1e-9) * is_free, tree.group)
 
     def _descend(self, patience: float, is_root: bool) -> Generator[int, None, int]:
         rounds = max(1, _CELLS_A_CALL // (int(self._sacks.length.sum()) * self._sacks.table.shape[1]))
@@ -161,33 +147,16 @@ class _Visitor:
             self._tree.incumbent.offer(self._tree.by_group[self._sacks.home])
         return status == knapsack.OPEN
 
-    def _enter(self, node: _Node) -> None:
+    def _enter(self, node: Node) -> None:
         sacks, own, (kept, width) = self._sacks, self._bundle, node.jobs.shape
         sacks.allowed[:], sacks.machines[:], own.prices[:] = node.allowed, node.machines, node.prices
         own.owner[:kept], own.owner[kept:], own.weight[:kept], own.size[:kept] = node.owner, -1, node.weight, node.size
         own.jobs[:kept, :width] = node.jobs
         own.gauges[bundle.ROUNDS], own.gauges[bundle.STEP] = 0, node.step
 
-    def _leave(self) -> _Node:
+    def _leave(self) -> Node:
         sacks, own = self._sacks, self._bundle
         kept = own.weight.nonzero()[0]
         size = own.size[kept]
         columns = own.owner[kept], own.weight[kept], size, own.jobs[kept, : size.max(initial=0)]
-        return _Node(sacks.allowed.copy(), sacks.machines.copy(), own.prices.copy(), *columns, own.gauges[bundle.STEP])
-
-    def _branch(self) -> list[_Node]:
-        """Split on a dear job that the rows dispute. What fails on one machine fails on every other of its row."""
-        sacks, prices = self._sacks, self._bundle.prices
-        share = (self._share + 1e-9) * (sacks.allowed & (sacks.home < 0) & (sacks.machines[:, None] > 0))
-        share /= share.sum(axis=0) + 1e-30
-        appeal = share * (_DISPUTE - share)
-        row, j = divmod(int((appeal * (prices + 1e-3 * prices.max() + 1e-30)).argmax()), len(prices))
-        without = self._leave()
-        allowed, count, owner = without.allowed.copy(), without.machines.copy(), without.owner
-        machine = row + count[row] - 1
-        if machine != row:  # it leaves the row, with the columns that hold the job
-            count[row], count[machine], allowed[machine] = count[row] - 1, 1, allowed[row]
-            holds = ((without.jobs == j) & (np.arange(without.jobs.shape[1]) < without.size[:, None])).any(axis=1)
-            owner = np.where(holds & (owner == row), machine, owner)
-        allowed[:, j], allowed[machine, j], without.allowed[row, j] = False, True, False
-        return [without, without._replace(allowed=allowed, machines=count, owner=owner)]
+        return Node(sacks.allowed.copy(), sacks.machines.copy(), own.prices.copy(), *columns, own.gauges[bundle.STEP])

@@ -10,7 +10,7 @@ from rsched.solvers.optimize.regret.brackets import EARLY
 CAUTIOUS, HOPEFUL, LATE = -2, -3, -4
 _SHARES = {EARLY: 1, CAUTIOUS: 1, HOPEFUL: 1, LATE: 2}
 _DELAYS = {EARLY: 0, CAUTIOUS: 100, HOPEFUL: 500, LATE: 250}  # moves a job, as each builds on those before it
-_FRESH = 300  # moves a job that a scenario counts as having had; fewer spread the work sooner
+_FRESH = 50  # moves a job that a scenario counts as having had; fewer spread the work sooner
 _STEEPNESS = 0.7  # the k-th most doubtful scenario gets k to minus this power of the first one's work
 
 

@@ -1,0 +1,58 @@
+"""The nodes of the tree, and how one is split."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rsched.model.ticks import Floats, Ints, Mask
+from rsched.solvers.optimize.bounds.knapsack import Words
+
+_LEAST_SHARE = 0.05  # a group with less of a job, or as near to all of it, is not worth a split
+_DISPUTE = 1.05  # a row's appeal is share × (this − share); above 1, so that a job it has whole can be split on too
+
+
+class Node(NamedTuple):
+    """The choices so far, and the parent's bundle with just the columns that have weight."""
+
+    allowed: Mask  # rows × jobs
+    machines: Ints  # how many each row stands for
+    prices: Floats
+    owner: Ints
+    weight: Floats
+    size: Ints
+    jobs: Words
+    step: float
+
+
+def split(node: Node, share: Floats, group: Ints) -> list[Node]:
+    """Split on a dear job that the groups dispute, or else on one that the rows do. The likelier child comes last.
+
+    `share` is how much of each free job each row takes, and `group` is each row's, in rising order.
+    """
+    share = share / (share.sum(axis=0) + 1e-30)
+    worth = node.prices + 1e-3 * node.prices.max() + 1e-30
+    whole = np.add.reduceat(share, np.flatnonzero(np.diff(group, prepend=-1)))
+    appeal = whole * (1 - whole) * (np.minimum(whole, 1 - whole) > _LEAST_SHARE)
+    if appeal.any():
+        g, j = divmod(int((appeal * worth).argmax()), len(worth))
+        return [_without(node, group == g, j), _without(node, group != g, j)]
+    row, j = divmod(int((share * (_DISPUTE - share) * worth).argmax()), len(worth))
+    # What fails on one machine fails on every other of its row.
+    return [_without(node, np.arange(len(group)) == row, j), _fixed(node, row, j)]
+
+
+def _without(node: Node, rows: Mask, j: int) -> Node:
+    allowed = node.allowed.copy()
+    allowed[rows, j] = False
+    return node._replace(allowed=allowed)
+
+
+def _fixed(node: Node, row: int, j: int) -> Node:
+    """The job goes to the row's last machine, which leaves the row with the columns that hold the job."""
+    allowed, machines, last = node.allowed.copy(), node.machines.copy(), row + node.machines[row] - 1
+    machines[row] -= 1
+    machines[last], allowed[last] = 1, allowed[row]
+    allowed[:, j] = np.arange(len(machines)) == last
+    holds = ((node.jobs == j) & (np.arange(node.jobs.shape[1]) < node.size[:, None])).any(axis=1)
+    owner = np.where(holds & (node.owner == row), last, node.owner)
+    return node._replace(allowed=allowed, machines=machines, owner=owner)
