@@ -47,8 +47,6 @@ class Incumbent:
             with self._lock:
                 self.bound = max(self.bound, self.problem.round_up(bound))
 
-    def learn_from(self, other: "Incumbent") -> None:
-        """Take what holds from the same jobs under other heads: no value moves by less than the least head does."""
-        ours, theirs = self.problem, other.problem
-        self.offer_machines(other.machines)
-        self.raise_bound(other.bound + int((ours.heads[ours.places] - theirs.heads[theirs.places]).min()))
+    def bound_for(self, heads: Ints) -> int:
+        """The bound under other heads, in the instance's order: every value rises as much as some head does."""
+        return self.bound + int((heads[self.problem.order] - self.problem.heads).min())

@@ -41,7 +41,8 @@ class Portfolio:
         self, incumbent: Incumbent, random: np.random.Generator, proving: float, like: "Portfolio | None" = None
     ) -> None:
         if like:
-            incumbent.learn_from(like.incumbent)
+            incumbent.offer_machines(like.incumbent.machines)
+            incumbent.raise_bound(like.incumbent.bound_for(incumbent.problem.heads[incumbent.problem.places]))
         self.incumbent: Incumbent = incumbent
         self.relaxation: Relaxation = Relaxation(incumbent, like.relaxation if like else None)
         self.cookbook: Cookbook = like.cookbook if like else Cookbook()

@@ -99,16 +99,18 @@ class RegretSolver:
             return None
         either = np.maximum(ours, doubts(self._hoped_tails))
         jobs = np.flatnonzero(either)
+        if not len(jobs) and self._is_done(CAUTIOUS):  # its bound holds for the hopeful heads too, once they agree
+            jobs = np.flatnonzero(cautious > hopeful)
         kinds = [LATE] + [EARLY] * bool(lower[EARLY] < upper[EARLY]) if len(jobs) else []
         if EARLY in kinds and not (EARLY in self._tasks and self._tasks[EARLY].prices):
             kinds = [EARLY]  # all the others start from its prices
         elif self._improve:
-            kinds += [name for name in (CAUTIOUS, HOPEFUL) if self._is_stale(name) or not self._is_proved(name)]
+            kinds += [name for name in (CAUTIOUS, HOPEFUL) if not self._is_done(name)]
         # With nothing open, another thread is about to hand in the last proof.
         return self._agenda.take(kinds or [HOPEFUL], jobs[np.lexsort((upper[jobs], -either[jobs], -ours[jobs]))])
 
-    def _is_proved(self, name: int) -> bool:
-        return self._tasks[name].portfolio.incumbent.proved
+    def _is_done(self, name: int) -> bool:
+        return not self._is_stale(name) and self._tasks[name].portfolio.incumbent.proved
 
     def _is_stale(self, name: int) -> bool:
         if name not in self._tasks:
@@ -120,7 +122,8 @@ class RegretSolver:
         """The task, started anew if need be, and told what the others have found."""
         task = self._tasks.get(name)
         if task and name < EARLY and self._is_stale(name):
-            task = None if self._is_proved(name) or task.spent >= _RIPE * self._agenda.spent[name] else task
+            is_ripe = task.portfolio.incumbent.proved or task.spent >= _RIPE * self._agenda.spent[name]
+            task = None if is_ripe else task
         task = task or self._start(name)
         self._tasks.pop(name, None)
         self._tasks[name] = task  # the latest comes last
@@ -152,8 +155,8 @@ class RegretSolver:
             self.brackets.raise_lower(name, incumbent.bound)
             if prices and prices is not task.prices:
                 self.brackets.add_prices(prices)
-        if name == HOPEFUL:
-            self.bound = max(self.bound, incumbent.bound)
+        for other in {CAUTIOUS, HOPEFUL} & self._tasks.keys():
+            self.bound = max(self.bound, self._tasks[other].portfolio.incumbent.bound_for(self._heads(HOPEFUL)))
         if value != task.value:
             self.brackets.add_assignment(incumbent.machines)
             if name < EARLY:

@@ -14,9 +14,9 @@ from rsched.solvers.optimize.search.state import MARGIN, Landscape, State
 
 # Moves a job: in the first cycle, in the last that borrows another problem's prices, and in a mature one.
 _FIRST, _BORROWING, _MATURE = 20, 100, 800
-_LEAST_MATURE = 100_000  # moves, however few the jobs
+_LEAST_FIRST, _LEAST_MATURE = 4000, 100_000  # moves, however few the jobs; less would be mostly Python's time
 _GROWTH, _MATURE_GROWTH = 1.6, 1.02  # of a cycle over the one before
-_LEAST_STAGES = 10
+_LEAST_STAGES = 6
 _MOVES_A_STAGE = 20_000  # keeps each call of the kernel to a few milliseconds
 _SPLITTING = 0.5  # the time for splits against that for small moves, once the penalties are above the rates
 _FEWEST_FREE, _MOST_FREE = 10, 48  # jobs of a split: few are quick, and many find more
@@ -34,7 +34,7 @@ class Search:
     def run(self) -> Steps:
         """Improve the incumbent until it is proved optimal."""
         incumbent, n = self._incumbent, self._incumbent.problem.n
-        length, mature = float(_FIRST * n), max(_MATURE * n, _LEAST_MATURE)
+        length, mature = float(max(_FIRST * n, _LEAST_FIRST)), max(_MATURE * n, _LEAST_MATURE)
         ground, recipe, rival = None, 0, (0, 0.0)
         while prices := (yield from self._relaxation.prices(incumbent.value - 1, borrow=length < _BORROWING * n)):
             ground = yield from survey(prices, ground)
