@@ -4,20 +4,21 @@ import tempfile
 from pathlib import Path
 
 from rsched.experiment.environment import environment
-from tests.bench import measure, quality, reading, runner, speed, week
+from tests.bench import measure, methods, public, quality, reading, runner, shops, speed, week
 
 PARTS = {
     part.__name__: part
     for part in (
         *(speed.greedy, speed.startup, reading.reading, speed.deadlines),
-        *(quality.relaxed, quality.regret, quality.public, runner.runner, week.week),
+        *(quality.relaxed, quality.regret, quality.cells, shops.shop, shops.large, shops.threads),
+        *(public.public, public.identical, public.near, methods.methods, runner.runner, week.week),
     )
 }
 
 parser = argparse.ArgumentParser(prog="python -m tests.bench")
 parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
 parser.add_argument("--peers", required=True, help="the Python of an environment with the packages in peers.txt")
-parser.add_argument("--public", type=Path, help="the folder of public R||Cmax instances")
+parser.add_argument("--public", type=Path, help="the folder that holds public/, identical/ and near/")
 options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):
     parser.error(f"unknown parts: {', '.join(unknown)}")

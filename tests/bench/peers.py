@@ -8,6 +8,13 @@ import json
 import sys
 
 
+def levels_of(heads):
+    levels = {}
+    for j, head in enumerate(heads):
+        levels.setdefault(head, []).append(j)
+    return levels
+
+
 def highs(heads, times, step, seconds):
     """The compact model: for each machine and head, the head plus a running sum of times is at most Z."""
     import highspy
@@ -20,9 +27,7 @@ def highs(heads, times, step, seconds):
     y = [{i: model.addBinary() for i in range(m) if row[i]} for row in times]
     for choices in y:
         model.addConstr(model.qsum(choices.values()) == 1)
-    levels = {}
-    for j, head in enumerate(heads):
-        levels.setdefault(head, []).append(j)
+    levels = levels_of(heads)
     for i in range(m):
         before = 0
         for head, jobs in levels.items():
@@ -37,6 +42,30 @@ def highs(heads, times, step, seconds):
     if model.getInfo().primal_solution_status != 2:
         return None, bound
     return [max(choices, key=lambda i, c=choices: values[c[i].index]) for choices in y], bound
+
+
+def cp_sat(heads, times, step, seconds):
+    """The same model, in whole numbers."""
+    from ortools.sat.python import cp_model
+
+    model, most = cp_model.CpModel(), sum(map(max, times))
+    z = model.new_int_var(min(heads), max(heads) + step * most, "")
+    y = [{i: model.new_bool_var("") for i, time in enumerate(row) if time} for row in times]
+    for choices in y:
+        model.add_exactly_one(choices.values())
+    for i in range(len(times[0])):
+        before = 0
+        for head, jobs in levels_of(heads).items():
+            load = model.new_int_var(0, most, "")
+            model.add(load == before + sum(times[j][i] * y[j][i] for j in jobs if i in y[j]))
+            model.add(head + step * load <= z)
+            before = load
+    model.minimize(z)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None, min(heads)
+    return [next(i for i in choices if solver.value(choices[i])) for choices in y], solver.best_objective_bound
 
 
 def pyjobshop(heads, times, step, seconds):
@@ -55,6 +84,6 @@ def pyjobshop(heads, times, step, seconds):
 
 
 if __name__ == "__main__":
-    peer = {"highs": highs, "pyjobshop": pyjobshop}[sys.argv[1]]
+    peer = {"HiGHS": highs, "CP-SAT": cp_sat, "PyJobShop": pyjobshop}[sys.argv[1]]
     found, bound = peer(**json.load(sys.stdin), seconds=float(sys.argv[2]))
     print(json.dumps({"machines": found, "bound": bound}))

@@ -96,7 +96,9 @@ def shapes(folder):
         "calamine": lambda: CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(),
         "openpyxl": lambda: list(openpyxl.load_workbook(path, read_only=True, data_only=True).active.values),
     }
-    show([[name, round(timed(read, repeat=3)[0], 3)] for name, read in readers.items()], "a workbook with a formula", "s")
+    show(
+        [[name, round(timed(read, repeat=3)[0], 3)] for name, read in readers.items()], "a workbook with a formula", "s"
+    )
 
 
 def growth(folder):

@@ -1,0 +1,45 @@
+"""What each method adds: `exact` with one of them taken out. Budgets are in moves, so the figures repeat."""
+
+from statistics import mean
+from unittest.mock import patch
+
+import numpy as np
+
+import rsched
+from rsched.experiment.shops import FAMILIES, Shop
+from rsched.solvers.optimize.bounds.tree import Tree
+from rsched.solvers.optimize.problem import Groups, Problem
+from rsched.solvers.optimize.regret.brackets import Brackets
+from rsched.solvers.optimize.search import cycles, landscape
+from rsched.solvers.optimize.search.recipes import RECIPES
+from tests.bench.measure import show
+
+LEVELLING, COOL, MELTING = RECIPES
+WITHOUT = {
+    "nothing": patch.object(cycles, "RECIPES", RECIPES),
+    "the tree": patch.object(Tree, "is_affordable", False),
+    "groups": patch.object(
+        Problem, "groups", property(lambda p: Groups(np.arange(p.m), np.arange(p.m), np.ones(p.m, int)))
+    ),
+    "splits": patch.object(cycles, "_SPLITTING", 0),
+    "the levelling recipe": patch.object(cycles, "RECIPES", (COOL, COOL, MELTING)),
+    "the other recipes": patch.object(cycles, "RECIPES", (LEVELLING,) * 3),
+    "the focus on critical jobs": patch.object(landscape, "_FOCUS", 0),
+    "prices shared among scenarios": patch.object(Brackets, "add_prices", lambda *_: None),
+}
+
+
+def methods(_, __):
+    kinds = ((8, 60, {"decimals": 2, "load": 0.3}), (12, 200, {}), (20, 1000, {}))
+    shops = [Shop(family, family, **more).instance(99, 1, m, n) for m, n, more in kinds for family in FAMILIES]
+    rows = []
+    for name, change in WITHOUT.items():
+        with change:
+            spans, regrets = (
+                [rsched.solve(shop, objective=objective, iterations=moves) for shop in shops]
+                for objective, moves in (("makespan", 2 * 10**6), ("regret", 4 * 10**6))
+            )
+        rows.append([name, round(mean(100 * (1 - r.lower_bound / r.value) for r in spans), 3)])
+        rows[-1].append(round(mean(r.value - r.lower_bound for r in regrets), 2))
+        rows[-1].append(sum(r.status == "optimal" for r in spans + regrets))
+    show(rows, "without", "makespan's gap, %", "regret − bound", f"proved of {2 * len(shops)}")
