@@ -13,6 +13,7 @@ from rsched.solvers.optimize.incumbent import Incumbent
 from rsched.solvers.optimize.search.cycles import Search
 from rsched.solvers.optimize.search.recipes import Cookbook
 
+_PROVING = 2  # the usual work on proofs against that on search; the tree finds many of the best schedules too
 _HEAD_START = 100  # moves a job that the search makes first, as a proof needs a good target
 
 
@@ -32,7 +33,7 @@ class Portfolio:
     Parameters
     ----------
     proving
-        The work on proofs, as a multiple of that on search. With 0 the only bound is the LP's.
+        The work on proofs, as a multiple of the usual. With 0 the only bound is the LP's.
     like
         The work on the same jobs under other heads, to start from.
     """
@@ -49,8 +50,9 @@ class Portfolio:
         parts = incumbent, self.relaxation, self.cookbook  # not `self`, whose tables should go as soon as it does
         self._methods = [_Method(lambda: Search(*parts, random.spawn(1)[0]).run(), 1)]
         if proving:
-            prover, delay = Prover(incumbent, self.relaxation), _HEAD_START * incumbent.problem.n * proving
-            self._methods.append(_Method(prover.assist, proving, deque([prover.lead()]), delay))
+            prover, share = Prover(incumbent, self.relaxation), _PROVING * proving
+            delay = _HEAD_START * incumbent.problem.n * share
+            self._methods.append(_Method(prover.assist, share, deque([prover.lead()]), delay))
 
     def solve(self) -> Steps:
         """Take turns until the incumbent is proved optimal."""

@@ -17,7 +17,7 @@ _MOST_ROUND = 10**8  # cells of all the tables: more would take a node seconds
 _MOST_STACK = 2 * 10**8  # bytes of open nodes
 _CELLS_A_MOVE = 1800
 _CELLS_A_CALL = 5 * 10**7  # keeps each call of a kernel to a few milliseconds
-_ROOT_PATIENCE, _NODE_PATIENCE = 30.0, 3.0  # more makes a smaller tree of slower nodes
+_ROOT_PATIENCE, _NODE_PATIENCE = 12.0, 3.0  # more makes a smaller tree of slower nodes
 _LEAST_GRAINS = 4  # that a job takes in the table, on average; with fewer the table says next to nothing
 _MOVES_A_NODE = 500  # Python's part
 

@@ -19,7 +19,7 @@ from rsched.solvers.optimize.portfolio import Portfolio
 from rsched.solvers.optimize.regret.agenda import CAUTIOUS, HOPEFUL, LATE, Agenda
 from rsched.solvers.optimize.regret.brackets import EARLY, Brackets
 
-_PROVING = {EARLY: 1, LATE: 1, CAUTIOUS: 0.5, HOPEFUL: 2}  # the cautious heads give schedules, the hopeful bounds
+_PROOFS = {EARLY: 1, LATE: 1, CAUTIOUS: 0.5, HOPEFUL: 2}  # the cautious heads give schedules, the hopeful bounds
 _RIPE = 0.3  # a problem whose heads have moved starts anew once it has had this share of all the work on its kind
 _MOST_BYTES = 3 * 10**8  # of the scenarios that are under way; past it, the one that has waited longest is dropped
 _BYTES_A_PAIR, _BYTES_A_JOB = 100, 8000
@@ -144,7 +144,7 @@ class RegretSolver:
         problem = self.brackets.early.with_heads(self._heads(name), self._instance.release_max)
         nearest = (name, CAUTIOUS if name == HOPEFUL else EARLY)
         like = next((self._tasks[other].portfolio for other in nearest if other in self._tasks), None)
-        proving = self._prove * _PROVING[name if name < 0 else LATE]
+        proving = self._prove * _PROOFS[name if name < 0 else LATE]
         return _Task(Portfolio(Incumbent(problem), self._random, proving, like))
 
     def _harvest(self, name: int, task: _Task) -> None:

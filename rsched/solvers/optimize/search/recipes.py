@@ -11,7 +11,6 @@ import numpy as np
 from rsched.solvers.optimize.search.landscape import Survey
 
 _WIN, _NEARER = 1.5, 1.3  # raise a recipe's odds when it meets the target, or ends nearer than the one before
-_SKIP = (0.5, 0.5)
 _LEAST_ODDS = 0.15  # against the favourite's; more wastes time, and less forgets a recipe that would pay later
 
 
@@ -40,7 +39,7 @@ def _levelling(ground: Survey, random: np.random.Generator, maturity: float) -> 
     """For flat prices: idle time counts as much as cost, and the fine is smooth. Short cycles skip the hot half."""
     cost = ground.job_cost
     hot, last = Climate(0.076 * cost, 0.07, 0.012 / cost), Climate(0.004 * cost, 70, 14 / cost)
-    skipped = _between(random, *_SKIP) * (1 - maturity * random.random())
+    skipped = 0.5 * (1 - maturity * random.random())
     return Cycle(Climate(*(x * (y / x) ** skipped for x, y in zip(hot, last, strict=True))), last, slope=1, lead=0.43)
 
 
