@@ -108,7 +108,8 @@ def parse_instance(source: Source, options: ReadOptions) -> Instance:
     if layout := benchmark_layout(text, options):
         table = benchmark_table(source.name, text, layout, is_assumed=not options.layout)
         return instance_from(table, benchmark_options(options))
-    grid = text_grid(source.name, without_sizes(text) if options.layout else text, header_score(options))
+    text = without_sizes(text) if options.layout or options.duration else text
+    grid = text_grid(source.name, text, header_score(options))
     return instance_from(table_of(grid, options), options)
 
 

@@ -54,6 +54,8 @@ TABLES = [
     ('job,time,eligibility / a,5,"[1, 0]" / b,6,"[1, 1]"', {}, "M1 M2: a 0 5 -; b 0 6 6"),
     ("job,time,machines / a,5,Saw/Mill 2 / b,6,any / c,3,Oven", {}, "Saw Mill 2 Oven: a 0 5 5 -; b 0 6 6 6; c 0 - - 3"),
     ("job,time,machine type / a,5,Mill / b,6,Saw", {"count": "Mill=2"}, "Mill 1 Mill 2 Saw: a 0 5 5 -; b 0 - - 6"),
+    ("job,pt,dd,is_eligible_1,is_eligible_2 / a,5,9,1,0", {}, "is_eligible_1 is_eligible_2: a 0 5 -"),
+    ("Job,Duration,Speed / -,minutes,m/s / a,1,30", {}, "Duration: a 0 1"),
     # A list of times
     ("job,release,times / a,0,\"{'Saw': 6, 'Drill': 9}\" / b,2,Saw: 8", {}, TWO),
     ("job,release,machines,times / a,0,Saw|Drill,6|9 / b,2,Saw,8", {}, TWO),
@@ -72,6 +74,7 @@ TABLES = [
     ("Machine,a,b,Total / M1,6,8,14 / M2,9,5,14", {}, NUMBERED),
     ("Machine,release,a,b / M1,0,6,8 / M2,0,9,5", {}, NUMBERED),
     ("Anlage,a,b / ab,0,2 / Saw,6,8 / Drill,9,", {"layout": "machines-by-jobs", "release": "ab"}, TWO),
+    ("Resource,a,b / Saw,6,8", {}, "Saw: a 0 6; b 0 8"),
     # No header
     ("6,9 / 8,5 / 4,7", {"layout": "jobs-by-machines"}, UNNAMED),
     ("6,8,4 / 9,5,7", {"layout": "machines-by-jobs"}, UNNAMED),
@@ -84,6 +87,9 @@ OTHER_TEXT = [
     ("# job release Saw Drill / a 0 6 9 / b 2 8 -", {}, TWO),
     ("job    release  Mill A / top shelf  0  6 / door  2  8", {}, "Mill A: top shelf 0 6; door 2 8"),
     ("| job | release | Saw | Drill | / |---|--:|---|---| / | a | 0 | 6 | 9 | / | b | 2 | 8 | |", {}, TWO),
+    ("Jobs: 3 / Machines = 2 / 6 9 / 8 5 / 4 7", {"layout": "jobs-by-machines"}, UNNAMED),
+    ("2 / 0 5 / 2 6", {"release": "1", "duration": "2"}, "M1: J1 0 5; J2 2 6"),
+    ("2 4 / 0 5 9 / 2 6 9", {"release": "1", "duration": "2"}, "M1: J1 0 5; J2 2 6"),
     ("3 2 / 6 9 8 5 4 7", {"layout": "fanjul-peyro"}, UNNAMED),
     ('{"jobs": [{"id": "a", "duration": 5, "release": 1}], "machines": 2}', {}, "M1 M2: a 1 5 5"),
     ('{"tasks": [{"id": "a", "duration": 5}], "machines": [{"id": "A"}, {"id": "B"}]}', {}, "A B: a 0 5 5"),
@@ -183,6 +189,21 @@ def test_an_odd_machine_is_doubted_aloud(caplog, values, doubt):
     assert "WARNING" not in caplog.text
     parse(lines(text.format(*values)))
     assert [f"'Zed' is read as a machine, but {doubt}" in note for note in caplog.messages if "but" in note] == [True]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "note"),
+    [
+        ("job,Qty,Cycle time / a,100,5", {}, "is not multiplied by 'Qty'"),
+        ("job,M1,M2 / a,5,6 / b,1,2 / Yhteensä,6,8", {}, "row 4 is read as a job, but is the sum of the others"),
+        ("job,release,op1,op2 / a,0,5,6", {}, "a job's steps are a different problem"),
+        ("1,5,6 / 2,7,8 / 3,4,4", {"layout": "jobs-by-machines"}, "'1' is read as a machine, but counts 1, 2, 3"),
+        ("3 / 7 / 5 / 6", {"count": 2}, "row 1 is read as a job; if it gives the sizes, delete it"),
+    ],
+)
+def test_what_may_be_meant_otherwise_gets_a_note(caplog, text, options, note):
+    parse(lines(text), **options)
+    assert note in caplog.text
 
 
 def test_one_line_says_what_was_read_and_a_plain_file_gets_no_more(caplog):

@@ -14,6 +14,7 @@ SPACES = " "  # as a grid's delimiter, any run of white space
 _DELIMITERS = ",;\t|，"
 _SAMPLE = 2**20  # characters from which the delimiter is told
 _MARKDOWN_RULE = re.compile(r"[\s:]*---[-\s:]*")
+_SETTING = re.compile(r"\D+[:=]\s*\d+\s*")  # a line such as "Jobs: 20"
 _LINE = re.compile(r".*\n|.+")
 # The first lets a name hold single spaces, in columns that are lined up.
 _SPACED_CELLS = (re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'), re.compile(r'"([^"]*)"|(\S+)'))
@@ -54,6 +55,8 @@ def _until_fault(rows: Iterator[Row]) -> Iterator[Row]:
 def _spaced(name: str, text: str, cell: re.Pattern[str]) -> Iterator[Row]:
     for number, line in enumerate(_LINE.finditer(text), 1):
         words = line[0].removeprefix("# ")  # a header is often written as a comment
+        if _SETTING.fullmatch(words):
+            continue
         is_plain = '"' not in words and cell is _SPACED_CELLS[-1]
         cells = words.split() if is_plain else [quoted or plain for quoted, plain in cell.findall(words)]
         check_extent(name, number, len(cells))

@@ -3,7 +3,7 @@
 from rsched.errors import InputError, advice, quote
 from rsched.formats.cells.grid import Cell, Grid, HeaderScore, extent, name_of
 from rsched.formats.options import JOBS_BY_MACHINES, MACHINES_BY_JOBS, ONE_DURATION, ReadOptions
-from rsched.formats.shapes.table import counts_up, is_amount, is_blank
+from rsched.formats.shapes.table import Table, counts_up, is_amount, is_blank
 from rsched.formats.shapes.words import duration_rank, is_release, role_of, says, sides
 
 _SURELY_NUMBERING = 4  # cells that count up from 1 are titles, and not times
@@ -53,9 +53,15 @@ def start(grid: Grid, options: ReadOptions, is_turned: bool) -> tuple[int, list[
     filled = [cell for cell in cells if cell != ""]
     if filled[2:] and _numbers_columns(filled[_is_text(filled[0]) :]):
         return at, [f"row {number} is read as times; if it numbers the columns, delete it"]
-    if width == 1 and name_of(cells[0]) == str(len(grid.top) - at - 1):
-        return at, [f"row {number} is read as a job; if it is the number of jobs, delete it"]
     return at, []
+
+
+def doubt_about_sizes(table: Table) -> list[str]:
+    """A note if the first row has the number of the others."""
+    first = table.columns[0]
+    if table.columns[2:] or str(len(first.cells) - 1) not in (name_of(column.cells[0]) for column in table.columns):
+        return []
+    return [f"row {first.lines[0]} is read as a job; if it gives the sizes, delete it"]
 
 
 def _is_text(cell: Cell) -> bool:

@@ -71,12 +71,16 @@ def benchmark_options(options: ReadOptions) -> ReadOptions:
 
 
 def without_sizes(text: str) -> str:
-    """A matrix less a first line or two that give its numbers of rows and columns. Lines keep their numbers."""
-    if start := re.match(rf"{_SIZES}[ \t]*\n", text, re.ASCII):
-        widths = _widths(text[start.end() :])
-        is_matrix = len(set(widths)) == 1 and widths[0] > 1
-        if is_matrix and sorted((len(widths), widths[0])) == sorted(map(int, start.groups())):
-            return re.sub(r"\S", "", start[0]) + text[start.end() :]
+    """A matrix less a first line or two that give its sizes. Lines keep their numbers."""
+    for sizes in (_SIZES, r"\s*(\d{1,9})"):
+        if start := re.match(rf"{sizes}[ \t]*\n", text, re.ASCII):
+            given, widths = sorted(map(int, start.groups())), _widths(text[start.end() :])
+            if len(set(widths)) != 1 or widths[0] == 1:
+                continue
+            if given == sorted((len(widths), widths[0])) or (
+                len(widths) in given and widths[0] not in _widths(start[0])
+            ):
+                return re.sub(r"\S", "", start[0]) + text[start.end() :]
     return text
 
 

@@ -11,7 +11,7 @@ from rsched.formats.shapes.releases import check_none
 from rsched.formats.shapes.roles import Roles, find_roles, is_open
 from rsched.formats.shapes.table import Column, Reading, Table, titled, titles
 from rsched.formats.shapes.values import instance_of
-from rsched.formats.shapes.words import hints_at_release, numbered_alike
+from rsched.formats.shapes.words import all_numbered, hints_at_release, numbered_alike, stem
 from rsched.model.instance import Instance
 
 log = logging.getLogger(__name__)
@@ -40,7 +40,7 @@ def instance_from(table: Table, options: ReadOptions) -> Instance:
     reading.machines = copied(table, reading, options)
     _check_names(table, reading)
     instance = instance_of(table, reading, options)
-    if roles.picked is None and table.has_header:
+    if roles.picked is None:
         table.notes += doubts_about_machines(reading, instance)
     log.info("%s: %s", table.name, printable(_summary(table, reading)))
     for note in table.notes:
@@ -54,9 +54,11 @@ def _unexplained(roles: Roles, timed: list[Column], left_out: list[Column]) -> l
     if not table.has_header:
         return left_out
     sure = numbered_alike(titles(timed + left_out))
-    sure |= {column.title for name in (copies if isinstance(copies, dict) else ()) for column in table.find(name)}
     if table.is_turned and not sure:
-        sure |= set(titles(timed))
+        sure = set(titles(timed))
+    elif len(set(map(stem, sure))) > 1:  # as in M1, M2, r1, r2
+        sure = {title for title in sure if len(stem(title) or title) > 1 or all_numbered([title], "a machine")}
+    sure |= {column.title for name in (copies if isinstance(copies, dict) else ()) for column in table.find(name)}
     doubtful = left_out if roles.picked else sorted(timed + left_out, key=lambda column: column.number)
     return [column for column in doubtful if column.title not in sure or hints_at_release(column.title)]
 

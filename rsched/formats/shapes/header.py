@@ -39,7 +39,7 @@ def table_of(grid: Grid, options: ReadOptions) -> Table:
         at, notes = bare_matrix.start(grid, options, is_turned)
         width = max(extent(cells) for _, cells in grid.top[at:])
         table = _table(grid, (grid.top[at][0], [str(k + 1) for k in range(width)]), grid.rows(at), options)
-        table.has_header, table.notes = False, notes
+        table.has_header, table.notes = False, notes + ([] if is_turned else bare_matrix.doubt_about_sizes(table))
     return trimmed(machine_rows.turned(table) if is_turned else table)
 
 

@@ -10,7 +10,7 @@ from rsched.formats.shapes.flags import holds_flags
 from rsched.formats.shapes.lists import are_lists
 from rsched.formats.shapes.roles import Roles
 from rsched.formats.shapes.table import Column, Machine, Reading, is_blank, sized, titled, titles
-from rsched.formats.shapes.words import all_numbered, bare_key, numbered_alike, says
+from rsched.formats.shapes.words import all_numbered, bare_key, numbered_alike, says, speaks_of_time
 
 # Beside a job's memory, these count what it needs. Elsewhere they may well be machines.
 _MEMORY = re.compile("(?:ram|mem|memory)(?:[gm]b|req|usage|$)")
@@ -59,6 +59,15 @@ def _refuse_other_shapes(roles: Roles, columns: list[Column]) -> None:
                 f"{titled(names or flags)} may say which machines can run a job; if so, name the column of durations, "
                 f"as in {_as_duration(times[-1])}; if not, use {advice('--ignore', *titles(names or flags))}"
             )
+    spoken = [column for column in roles.rest if column.has_amounts and speaks_of_time(column.title)]
+    # A column that is left out, such as a total, is a rival only to a single machine.
+    spoken = [c for c in spoken if c in columns or (not columns[1:] and re.search("(?i)duration|processing", c.title))]
+    others = [column for column in numbers if column not in spoken and not all_numbered([column.title], "a machine")]
+    if len(spoken) == 1 and others and spoken[0].title not in alike:
+        raise table.refusal(
+            f"{titled(spoken)} may be each job's one duration, or {titled(columns)} may be machines; "
+            f"use {_as_duration(spoken[0])}, or else {advice('--machines', *titles(columns))}"
+        )
     if lists := [column for column in columns if not column.has_amounts and are_lists(column)]:
         raise table.refusal(f"{titled(lists[:1])} holds lists; if they are a job's times, use {_as_duration(lists[0])}")
     # A table with a known release column is taken at its word, short of strong evidence; it only gets a doubt.

@@ -18,6 +18,7 @@ from rsched.formats.shapes.words import (
     role_of,
     says,
     sides,
+    stem,
 )
 
 _LOOKED_AT = 10  # names in the first column
@@ -59,8 +60,11 @@ def fits(table: Table, options: ReadOptions) -> bool:
         return False
     if all_numbered(across, "a job") or (role_of(first.title) != "job" and all_numbered(first.names, "a machine")):
         return first.is_unique or first.has_amounts
+    if says(first.title, "machines"):
+        return first.is_unique
     heads_jobs = role_of(first.title) == "job" or (first.title and says(first.title, "job"))
-    if all(map(str.isdecimal, across)) and not options.machines and not heads_jobs:
+    is_numbered = all(map(stem, [*across, *first.names[:_LOOKED_AT]])) and not first.title
+    if (is_numbered or all(map(str.isdecimal, across))) and not options.machines and not heads_jobs:
         raise table.refusal(f"the header does not say whether its numbers are machines or jobs: {EITHER_WAY}")
     return False
 

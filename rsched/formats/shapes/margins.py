@@ -20,7 +20,9 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _OTHER_UNIT = re.compile(
-    r"[(\[].*[)\]]|units?|einheit|单位|単位|h+:mm(:ss)?|[dmy./ -]{8,}.*|kwh?|kg|t|pcs|[gm]b|eur|usd|\W", re.I
+    r"[(\[].*[)\]]|units?|einheit|单位|単位|h+:mm(:ss)?|[dmy./ -]{8,}.*"
+    r"|kwh?|kg|t|pcs|[gm]b|eur|usd|[cm]?m|\w{1,4}/\w{1,4}|\W",
+    re.I,
 )
 _ROUNDING = 0.005  # of a total, as a spreadsheet shows it
 _LEAST_ADDED = 2  # rows, for a sum to be more than chance

@@ -13,6 +13,7 @@ from rsched.formats.shapes.words import all_numbered, bare_key, numbered_alike, 
 
 _ANY = ("all", "any", "*", "alle")
 _LOOKED_AT = 50  # different cells of a column
+_EACH, _QUANTITY = re.compile("(?i)cycle|unit|piece|each"), re.compile("(?i)quantity|qty|pcs")
 _RANGE = re.compile(r"(\D*)\d+\s*(?:[-–~]|\.\.| to )\s*\1\d+")
 
 
@@ -22,6 +23,11 @@ def read(roles: Roles) -> Reading | None:
     if times is None:
         return None
     shape = f"one duration for each job in {titled([times])}"
+    if _EACH.search(times.title):
+        for column in (column for column in roles.rest if _QUANTITY.search(column.title)):
+            roles.table.notes.append(
+                f"{titled([times])} is a whole job's time, and is not multiplied by {titled([column])}"
+            )
     if listed := _list_column(roles):
         rows, used = _listed(roles, listed), [listed]
         shape += f", with its machines in {titled(used)}"

@@ -11,7 +11,15 @@ from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.flags import holds_flags
 from rsched.formats.shapes.lists import window_in
 from rsched.formats.shapes.table import Column, Table, titled, titles
-from rsched.formats.shapes.words import bare_key, hints_at_release, is_release, may_be_release, role_of
+from rsched.formats.shapes.words import (
+    bare_key,
+    hints_at_release,
+    is_deadline,
+    is_release,
+    may_be_release,
+    role_of,
+    stem,
+)
 
 NONE = advice("--release", "none")
 
@@ -38,7 +46,7 @@ def find_releases(table: Table, options: ReadOptions, free: list[Column]) -> lis
             f"name its ends, or the one column of a fixed date, as in {advice('--release', *titles(guess))}"
         )
     missing = "release_max" if lo else "release_min"
-    others = [column for column in free if not roles[column] and column.has_amounts]
+    others = [column for column in free if not roles[column] and column.has_amounts and not is_deadline(column.title)]
     near = suggest(missing, titles(others))
     twins = [c for c in others if near.endswith(f"{quote(c.title)}?") or _looks_like_release(c)][:1]
     if twins:
@@ -63,6 +71,8 @@ def check_none(table: Table, unexplained: list[Column]) -> None:
     likely = [column for column in rivals if _looks_like_release(column)] or [
         column for column in rivals if "0" in column.names and not holds_flags(column)
     ]
+    if likely and (series := stem(likely[0].title)):
+        likely = [column for column in rivals if column in likely or stem(column.title) == series]
     guess = next((pair for pair in pairwise(likely) if _is_interval(table, *pair)), (likely or rivals)[:1])
     named = advice("--release", *titles(guess))
     if likely:

@@ -160,7 +160,7 @@ class _ValueReader:
         try:
             return self._numbers.read(cell) or _ZERO
         except ValueError as error:
-            is_mark = str(error).endswith(" number") and not any(map(str.isdigit, name_of(cell)))
+            is_mark = name_of(cell) == "-1" or not any(map(str.isdigit, name_of(cell)))
             raise ValueError(f"{error}; {_BLANK_IT}" if is_mark and self._reading.machines[1:] else error) from None
 
     def _times(self) -> Ints:

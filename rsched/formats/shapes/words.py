@@ -58,14 +58,14 @@ _RELEASE_HINT = re.compile(
     "|到达|到着|释放|就绪|开始|開始|投入|도착"
 )
 _DATE_WORD = re.compile("date|day|week|shift|delay|time")
-_DUE = re.compile("due|deadline")
+_DUE = re.compile("due|deadline|finish|complet")
 _WORK = "(?:process(?:ing)?|proc|run(?:ning)?|exec(?:ution)?|service|handling|burst|cycle|machining|production|work|p)"
 _LENGTH = f"(?:{_WORK}?durations?|{_WORK}times?)"
 # From the surest. A column of a later kind is the duration only if there is none of an earlier kind.
 _DURATIONS = (
     re.compile(
         f"(?:job|task|est|estimated|expected|planned|actual|standard|nominal|base)?{_LENGTH}(?:p[ij]?)?|(?:job|task)time"
-        "|processing|dur|burst|p[ij]|(?:bearbeitungs)?dauer|bearbeitungszeit|duree|duracion|duracao|durata|duur"
+        "|processing|proc|pt|dur|burst|p[ij]|(?:bearbeitungs)?dauer|bearbeitungszeit|duree|duracion|duracao|durata|duur"
         "|te?i?empo(?:de)?proces+(?:o|amiento|amento)|длительность|(?:加工|处理|処理|作業|所要)(?:时间|時間)|工时"
     ),
     re.compile("times?|minutes|mins|hours|hrs|seconds|days|zeit|tiempo|tempo|temps|czas|время|时间|時間"),
@@ -95,7 +95,7 @@ _MEASURE = re.compile(
     "energy|power|kwh?|ram|mem|memory|disk|storage|bandwidth|cores|[gm]b|scrap|rate|speed|length|width|height|depth"
     "|area|volume|mass|tons|teu|draft|capacity|temp|temperature|demand|revenue|tardiness|earliness|slack|importance"
     "|rush|urgent|urgency|express|fragile|hazardous|flag|done|active|preemptive|predecessors?|successors?|count|num"
-    "|[dwq][ij]|duedates|ddate|priorities|emissions?|gewicht|prioritat|prioridad|menge|termin|peso|权重|交货期|納期"
+    "|[dwq][ij]|dd|tail|age|duedates|ddate|priorities|emissions?|gewicht|prioritat|prioridad|menge|termin|peso|权重|交货期|納期"
 )
 _FILLER = re.compile("req|required|requirement|usage|use|consumption|needed|job|task|of|in|per|max|min|cpu|machines?|m")
 
@@ -159,9 +159,14 @@ def hints_at_release(title: str) -> bool:
     return bool(_RELEASE_HINT.search(header_key(title)))
 
 
+def is_deadline(title: str) -> bool:
+    """Whether the title is of a time by which a job should be done."""
+    return bool(_DUE.search(header_key(title)))
+
+
 def may_be_release(title: str) -> bool:
     """Whether the title leaves it open that the column holds releases."""
-    if _DUE.search(header_key(title)) or title in ("d", "w", "q"):
+    if is_deadline(title) or title in ("d", "w", "q"):
         return False
     is_known = is_other_data(title) or is_measure(title) or role_of(title) == "job"
     return hints_at_release(title) or any(map(_DATE_WORD.fullmatch, _words(title))) or not is_known
@@ -181,6 +186,11 @@ def stated_unit(title: str, *, short: bool = False) -> str | None:
     return _UNITS.get(words[-1]) if len(words[-1]) > 3 or words[-1] == "hrs" or (short and words[1:]) else None
 
 
+def speaks_of_time(title: str) -> bool:
+    """Whether the title has a word such as 'time' or 'hours'."""
+    return bool(re.search("duration|processing|time|hours|minutes", header_key(title)))
+
+
 def is_setup(title: str) -> bool:
     """Whether the column holds setup times."""
     return bool(re.search("setup|changeover|rustzeit", header_key(title)))
@@ -196,7 +206,7 @@ def is_measure(title: str) -> bool:
     """Whether the whole title names a property of a job, as 'RAM (GB)' and 'is_urgent' do."""
     words = [word for word in _words(_BRACKETS.sub("", title[:_LONGEST])) if not _FILLER.fullmatch(word)]
     if words[1:] and words[0] in ("is", "has", "needs"):
-        return True
+        return not re.match(_ALLOWED, words[1])
     if re.search(r"(?<![a-z])m(?:achine)?[ _]?\d", title[:_LONGEST], re.IGNORECASE):  # as in "M1 energy"
         words = [word for word in words if not word.isdigit()]
     return bool(_MEASURE.fullmatch(bare_key(title)) or (words and all(map(_MEASURE.fullmatch, words))))
