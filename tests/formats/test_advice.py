@@ -121,6 +121,7 @@ NOTES = [
 EDITS = [
     ("job,M1,M2 / a,6,9 / b,0,0", "delete the row", (" / b,0,0", ""), "M1 M2: a 0 6 9"),
     ("job,M1,M2 / a,6,9 / b,,", "fill one in", ("b,,", "b,8,"), "M1 M2: a 0 6 9; b 0 8 -"),
+    ("job,machine,time / a,S,6 / A,D,9", "spell them alike", ("A,", "a,"), "S D: a 0 6 9"),
     ("job,M1,M2 / a,6,0", "leave the cell empty", (",0", ","), "M1 M2: a 0 6 -"),
     ("job,M1,M2 / a,6,inf", "leave the cell empty", ("inf", ""), "M1 M2: a 0 6 -"),
     ("job,M1 / a,6 / Total,9", "rename the job", ("Total", "Total SA"), "M1: a 0 6; Total SA 0 9"),

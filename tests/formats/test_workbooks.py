@@ -82,3 +82,8 @@ def test_stray_cells_far_out_are_refused_before_their_table_is_built(cells):
 def test_a_sheet_that_is_not_read_is_named(caplog):
     assert brief(parse(workbook(Machines=[["machine", "speed"], ["M1", 2]], Jobs=ROWS))) == "M1 M2: a 0 6 9; b 2 8 5"
     assert "other sheets are not read ('Machines')" in caplog.text
+
+
+def test_a_sheet_with_no_numbers_is_no_rival_to_one_in_another_language():
+    data = workbook(Ohje=[["Lue", "tämä"], ["ensin", "kiitos"]], Työt=[["Työ", "M1"], ["a", 6]])
+    assert brief(parse(data)) == "M1: a 0 6"

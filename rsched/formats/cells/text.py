@@ -22,6 +22,8 @@ _SPACED_CELLS = (re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'), re.compile(r'"([^"]*)"
 
 def text_grid(name: str, text: str, score: HeaderScore) -> Grid:
     """The delimiter is the one under which some row looks most like the header, and then most rows are alike."""
+    if text.lstrip().startswith("```"):  # pasted with its Markdown fence
+        text = re.sub("(?m)^```.*", "", text)
     if hint := re.match(r'\s*"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         return Grid(name, _delimited(name, text[hint.end() :], hint[1], hint[0].count("\n")), hint[1])
 

@@ -18,7 +18,7 @@ def lacks_header(grid: Grid, at: int, score: HeaderScore) -> bool:
     """Whether the likeliest header is a row of data like those below it."""
     first, *rest = (cells for _, cells in grid.top[at:])
     corner, *others = filled = [cell for cell in first if cell != ""]
-    below = [cell for cells in rest[:1] for cell in cells if cell != ""]
+    below = rest[0][first.index(corner) :] if rest else []
     if not any(map(is_amount, filled)):
         return False
     if _is_text(corner) and not any(map(_is_text, others)):

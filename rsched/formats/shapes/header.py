@@ -12,7 +12,7 @@ from rsched.formats.options import LONG, MACHINES_BY_JOBS, ReadOptions
 from rsched.formats.shapes import bare_matrix, machine_rows
 from rsched.formats.shapes.margins import is_units, trimmed
 from rsched.formats.shapes.table import ABSENT, Column, Table, counts_up, is_amount
-from rsched.formats.shapes.words import duration_rank, header_key, is_release, may_be_release, role_of, says
+from rsched.formats.shapes.words import duration_rank, header_key, is_release, may_be_release, role_of, says, unit_named
 from rsched.model.instance import check_size
 
 _MARGIN_ROWS = 5  # of units and totals, which do not count against the limits
@@ -49,6 +49,8 @@ def _score(named: set[str], cells: Sequence[Cell]) -> float:
         return 0
     words = {cell for cell in filled if isinstance(cell, str) and not cell[0].isdigit()}
     roles = set(filter(None, map(role_of, words)))
+    if "release_max" not in roles:  # then "min" is a unit
+        roles = set(filter(None, (role_of(word) for word in words if not unit_named(word))))
     given = len(named & set(map(header_key, words))) if named else 0
     lesser = (
         any(is_release(word) and not role_of(word) for word in words)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from rsched.errors import Problems, advice, quote
-from rsched.formats.cells.grid import shown
+from rsched.formats.cells.grid import name_of, shown
 from rsched.formats.options import LONG
 from rsched.formats.shapes.flags import flagged, holds_flags
-from rsched.formats.shapes.names import spellings
+from rsched.formats.shapes.names import loosely, spellings
 from rsched.formats.shapes.roles import Roles, is_open
 from rsched.formats.shapes.table import Column, Machine, Reading, sized, titled, titles
 from rsched.formats.shapes.words import numbered_alike, role_of, says
@@ -19,7 +19,7 @@ def read(roles: Roles) -> Reading | None:
     table, job, is_forced = roles.table, roles.job, roles.options.layout == LONG
     if job is None and is_forced:
         raise table.refusal(f"say which column names the jobs, as in {advice('--job', table.columns[0].title)}")
-    if job is None or not (is_forced or (len(set(job.names)) < len(job.names) and not roles.options.layout)):
+    if job is None or not (is_forced or (_repeats(roles, job) and not roles.options.layout)):
         return None
     machine = _machine_column(roles)
     if machine is None or roles.duration is None:
@@ -39,6 +39,12 @@ def read(roles: Roles) -> Reading | None:
             problems.add((machine if name else job).fault(k, "is empty"))
         elif k not in barred and (first := rows[names[written]].setdefault(index[name], k)) != k:
             problems.add(machine.fault(k, f"already has a time for job {quote(name)}, in row {machine.lines[first]}"))
+    twins: dict[str, str] = {}
+    for name, j in index.items():
+        twin = twins.setdefault(loosely(name), name)
+        if twin != name and not any(j in found and index[twin] in found for found in rows.values()):
+            cause = f"may be {quote(twin)} of row {job.lines[first_rows[twin]]}; spell them alike, or rename one"
+            problems.add(job.fault(first_rows[name], cause))
     problems.check()
     times = roles.duration
     if barred:
@@ -47,6 +53,11 @@ def read(roles: Roles) -> Reading | None:
     shape = f"a row for each job and machine, with machines in {titled([machine])} and times in {titled([times])}"
     releases = [_once_a_job(column, job, first_rows) for column in roles.releases]
     return Reading(shape, job.pick(list(first_rows.values())), releases, machines, [machine, times, *switches])
+
+
+def _repeats(roles: Roles, job: Column) -> bool:
+    names = set(job.names)
+    return len(names) < len(job.names) or (bool(_machine_column(roles)) and len(set(map(loosely, names))) < len(names))
 
 
 def _machine_column(roles: Roles) -> Column | None:
@@ -101,7 +112,7 @@ def _once_a_job(column: Column, job: Column, first_rows: dict[str, int]) -> Colu
         return once
     problems, rows = Problems(), dict[str, int]()
     for k, (name, cell) in enumerate(zip(job.names, column.cells, strict=True)):
-        if cell != "" and cell != column.cells[first := rows.setdefault(name, k)]:
+        if cell != "" and loosely(name_of(cell)) != loosely(column.names[first := rows.setdefault(name, k)]):
             cause = f"differs from {shown(column.cells[first])} in row {column.lines[first]}"
             problems.add(column.fault(k, f"{cause}; job {quote(name)} has one release, whatever the machine"))
     problems.check()

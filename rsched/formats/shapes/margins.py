@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from rsched.errors import InputError, listing
-from rsched.formats.cells.grid import Cell, narrow
+from rsched.formats.cells.grid import Cell, name_of, narrow
 from rsched.formats.cells.numbers import NumberReader
 from rsched.formats.shapes.table import Column, Table, is_amount, is_blank
-from rsched.formats.shapes.words import unit_named
+from rsched.formats.shapes.words import role_of, unit_named
 
 _TOTAL = re.compile(
     r"((grand |sub-?)?totals?|sum(me|a)?|gesamt(summe)?|zwischensumme|average"
@@ -41,12 +41,13 @@ def trimmed(table: Table) -> Table:
     columns = table.columns
     first, count = columns[0], len(columns[0].cells)
     left_out = {}
-    if is_units([column.cells[0] for column in columns]):
-        columns = [replace(column, unit=unit_named(column.cells[0])) for column in columns]
+    tops = [column.cells[0] for column in columns]
+    if not any(map(is_amount, tops)) and (is_units(tops) or all(map(is_blank, tops)) or _are_units_of_numbers(columns)):
+        columns = [replace(column, unit=unit_named(name_of(column.cells[0]))) for column in columns]
         left_out[0] = "units"
     top = len(left_out)
     labelled: dict[int, Column] = {}
-    for column in columns[1::-1]:
+    for column in (c for k, c in reversed(list(enumerate(columns))) if k < 2 or role_of(c.title) == "job"):
         if labels := set(filter(_is_label, column.filled)):
             labelled |= {k: column for k in range(top + 1, count) if column.cells[k] in labels}
     start = top
@@ -56,7 +57,7 @@ def trimmed(table: Table) -> Table:
         start = k
         if any(jobs and _is_total(table, columns, jobs, k) for jobs in spans):
             left_out[k] = "totals"
-        elif column is first or first.has_amounts:
+        elif column is first or first.has_amounts or role_of(column.title) == "job":
             raise InputError(column.fault(k, "looks like a row of totals; delete the row, or rename the job"))
     last, jobs = count - 1, [j for j in range(count - 1) if j not in left_out]
     if last not in left_out and len(jobs) >= _LEAST_ADDED and not is_amount(first.cells[last]):
@@ -82,6 +83,12 @@ def trimmed(table: Table) -> Table:
     table.notes.append(f"left out {listing(places)}")
     columns = [column.pick(kept) for column in columns]
     return replace(table, columns=columns, job=table.job and columns[0])
+
+
+def _are_units_of_numbers(columns: list[Column]) -> bool:
+    """Whether the first row has only units above the numbers, whatever it has above the text."""
+    tops = [name_of(column.cells[0]) for column in columns if column.has_amounts and not is_blank(column.cells[0])]
+    return bool(tops) and all(unit_named(top) or (top[1:] and _OTHER_UNIT.fullmatch(top)) for top in tops)
 
 
 def _is_label(cell: Cell) -> bool:

@@ -1,21 +1,26 @@
 """The names of machines, where cells give them or `--count` makes them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 
 from rsched.errors import advice, counted, quote, suggest
-from rsched.formats.cells.grid import narrow
 from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.table import Machine, Reading, Table, sized
 from rsched.formats.shapes.words import bare_key, header_key, stem
 from rsched.model.instance import numbered
 
 
+def loosely(name: str) -> str:
+    """A name without what a second typing may change: case, spaces, width, a closing point or '.0'."""
+    return re.sub(r"\s|\.0?$", "", unicodedata.normalize("NFKC", name).casefold())
+
+
 def spellings(written: Iterable[str]) -> dict[str, str]:
-    """Each name's first spelling, whatever its case and spaces. They keep their order, unless they are numbered."""
+    """Each name's first spelling, however it is typed. They keep their order, unless they are numbered."""
     first: dict[str, str] = {}
-    names = {name: first.setdefault("".join(narrow(name).casefold().split()), name) for name in dict.fromkeys(written)}
+    names = {name: first.setdefault(loosely(name), name) for name in dict.fromkeys(written)}
     if len(stems := set(map(stem, names))) > 1 or None in stems:
         return names
     order = sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), names[name]))

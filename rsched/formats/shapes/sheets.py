@@ -9,7 +9,7 @@ from rsched.formats.cells.workbook import Workbook
 from rsched.formats.options import MACHINES_BY_JOBS, ReadOptions
 from rsched.formats.shapes.header import header_score, table_of
 from rsched.formats.shapes.roles import is_open
-from rsched.formats.shapes.table import Column, Table, titles
+from rsched.formats.shapes.table import Column, Table, is_amount, titles
 from rsched.formats.shapes.words import (
     bare_key,
     duration_rank,
@@ -32,6 +32,7 @@ def workbook_table(book: Workbook, options: ReadOptions) -> Table:
     for name in book.visible:
         with suppress(InputError):
             tables[name] = table_of(book.peek(name), options)
+    names = [name for name in names if any(is_amount(c) for _, row in book.peek(name).top for c in row)] or names
     for name in tables if names[0] in tables else ():
         if name != names[0] and _completes(tables[name], tables[names[0]], options):
             both = [sheet for sheet in book.visible if sheet in (name, names[0])]
