@@ -18,7 +18,7 @@ from rsched.cli.help import Grouped
     default="regret",
     help="The least regret (default), or the earliest end if every job is late.",
 )
-@click.option("--time-limit", type=float, metavar="S", help="Seconds to think (default: 8).")
+@click.option("--time-limit", type=float, metavar="S", help="Seconds to think (default: 7).")
 @click.option("--threads", type=int, metavar="N", help="Cores to use (default: all).")
 @options.planning
 @options.reading

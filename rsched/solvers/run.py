@@ -20,7 +20,7 @@ from rsched.solvers.registry import Algorithm, find
 from rsched.solvers.scoring import evaluation_of, result_of
 
 CERTIFY_SECONDS = 10  # the default time for the true regret of a given schedule
-PLAN_SECONDS = 8  # so that the whole command, with its files, is done in ten
+PLAN_SECONDS = 7  # so that the whole command, with its files, is done in ten
 
 
 def solve(
@@ -71,7 +71,7 @@ def plan(
     stop: threading.Event | None = None,
     progress: Callable[[Result], None] | None = None,
 ) -> Result:
-    """`solve` for a planner: the true regret, on all cores, for 8 s at most, compared with first come, first served.
+    """`solve` for a planner: the true regret, on all cores, for 7 s at most, compared with first come, first served.
 
     `start` is the plan so far, as `read_plan` gives it. It stays unless another is better, and the result's `change`
     says what moved.
