@@ -28,7 +28,7 @@ def optimise(instance: Instance, settings: Settings, *, prove: bool) -> Solution
     heads, per_tick = objective.heads(instance)
     problem = Problem.of(instance, heads, per_tick)
     incumbent = Incumbent(problem, settings.start.assignment() if settings.start else None)
-    for machines in starts(instance):
+    for machines in starts(instance, problem):
         incumbent.offer_machines(machines)
     if objective.needs_optima:
         first = problem.schedule(incumbent.assignment)

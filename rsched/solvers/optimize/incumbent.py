@@ -2,11 +2,9 @@
 
 import threading
 
-import numpy as np
-
 from rsched.model.ticks import Ints
 from rsched.solvers.optimize.problem import Problem
-from rsched.solvers.optimize.search.starts import list_schedule
+from rsched.solvers.optimize.search.starts import by_heads
 
 
 class Incumbent:
@@ -14,10 +12,11 @@ class Incumbent:
 
     def __init__(self, problem: Problem, start: Ints | None = None) -> None:
         self.problem, self._lock = problem, threading.Lock()
-        listed = list_schedule(problem.times, problem.heads, np.arange(problem.n)[::-1], problem.step)
+        listed = by_heads(problem)
         self.assignment = listed if start is None else start[problem.order]
         self.value, self.bound = problem.value(self.assignment), problem.simple_bound()
-        self.offer(listed)
+        if start is not None:
+            self.offer(listed)
 
     @property
     def proved(self) -> bool:

@@ -19,6 +19,11 @@ class Groups(NamedTuple):
     size: Ints
 
 
+def sort_by_machine(assignment: Ints) -> Ints:
+    """The jobs of each machine in turn, in their present order. NumPy sorts 16 bits in linear time."""
+    return np.argsort(assignment.astype(np.int16), kind="stable")
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Deterministic R|r_j|Cmax with heads as release dates.
@@ -121,7 +126,7 @@ class Problem:
 
     def tails(self, assignment: Ints) -> Ints:
         """Each job's tail, in steps."""
-        by_machine = np.argsort(assignment, kind="stable")
+        by_machine = sort_by_machine(assignment)
         machines = assignment[by_machine]
         times = self.times[by_machine, machines]
         sums = times.cumsum()
@@ -135,7 +140,6 @@ class Problem:
 
     def schedule(self, assignment: Ints) -> Schedule:
         """The best schedule with this assignment."""
-        sequences: list[list[int]] = [[] for _ in range(self.m)]
-        for job, machine in zip(self.order[::-1].tolist(), assignment[::-1].tolist(), strict=True):
-            sequences[machine].append(job)
-        return Schedule(sequences)
+        jobs = self.order[::-1][sort_by_machine(assignment[::-1])]
+        ends = np.bincount(assignment, minlength=self.m).cumsum()
+        return Schedule([sequence.tolist() for sequence in np.split(jobs, ends[:-1])])

@@ -10,6 +10,7 @@ from rsched.solvers.optimize.regret.brackets import EARLY
 CAUTIOUS, HOPEFUL, LATE = -2, -3, -4
 _SHARES = {EARLY: 1, CAUTIOUS: 1, HOPEFUL: 1, LATE: 2}
 _DELAYS = {EARLY: 0, CAUTIOUS: 100, HOPEFUL: 500, LATE: 250}  # moves a job, as each builds on those before it
+_MOST_JOBS = 2000  # that count in those delays, or the largest instances would get no further than the first
 _FRESH = 50  # moves a job that a scenario counts as having had; fewer spread the work sooner
 _STEEPNESS = 0.7  # the k-th most doubtful scenario gets k to minus this power of the first one's work
 
@@ -18,7 +19,7 @@ class Agenda:
     """An account of the work that each task has had."""
 
     def __init__(self, n: int) -> None:
-        self._n = n
+        self._n = min(n, _MOST_JOBS)
         self.spent = dict.fromkeys(_SHARES, 0)
         self._spent_on, self._threads_on = np.zeros(n), np.zeros(n)
 

@@ -6,7 +6,7 @@ from rsched.model.instance import Instance
 from rsched.model.lower_bounds import extreme_bounds, range_maxima
 from rsched.model.ticks import NEVER, Ints
 from rsched.solvers.optimize.bounds.lp import Prices
-from rsched.solvers.optimize.problem import Problem
+from rsched.solvers.optimize.problem import Problem, sort_by_machine
 
 EARLY = -1  # in place of a job: the scenario lo, in which none is late
 
@@ -52,7 +52,7 @@ class Brackets:
     def add_assignment(self, machines: Ints) -> None:
         """Bound every scenario with one assignment, the late job taking its best place on its machine."""
         early = self.early
-        by_machine = np.argsort(machines[early.order], kind="stable")[::-1]
+        by_machine = sort_by_machine(machines[early.order])[::-1]
         jobs, tails = early.order[by_machine], early.step * early.tails(machines[early.order])[by_machine]
         times, ends = early.step * early.times[by_machine, machines[jobs]], self._lo[jobs] + tails
         # Machines are laid end to end on one axis. A late job lets those in (its own place, `passed`) go first.
