@@ -7,7 +7,7 @@ import numpy as np
 
 import rsched
 from rsched.experiment.shops import FAMILIES, Shop
-from rsched.solvers.optimize.bounds.tree import Tree
+from rsched.solvers.optimize.bounds import tree
 from rsched.solvers.optimize.problem import Groups, Problem
 from rsched.solvers.optimize.regret.brackets import Brackets
 from rsched.solvers.optimize.search import cycles, landscape
@@ -17,7 +17,8 @@ from tests.bench.measure import show
 LEVELLING, COOL, MELTING = RECIPES
 WITHOUT = {
     "nothing": patch.object(cycles, "RECIPES", RECIPES),
-    "the tree": patch.object(Tree, "is_affordable", False),
+    "the tree": patch.object(tree.Tree, "is_affordable", False),
+    "dives": patch.object(tree, "dive", lambda *_: []),
     "groups": patch.object(
         Problem, "groups", property(lambda p: Groups(np.arange(p.m), np.arange(p.m), np.ones(p.m, int)))
     ),

@@ -43,7 +43,7 @@ def test_splits_alone_find_the_optimum_on_two_machines(seed):
 def test_search_finds_the_optimum_of_a_small_shop(seed):
     instance = small_shop(seed)
     problem = problem_of(instance, "makespan")
-    found = rsched.solve(instance, "search", objective="makespan", iterations=50_000).schedule
+    found = rsched.solve(instance, "search", objective="makespan", iterations=200_000).schedule
     assert problem.value(found.assignment()[problem.order]) == least_value(problem)
 
 

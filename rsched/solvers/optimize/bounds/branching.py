@@ -9,6 +9,7 @@ from rsched.solvers.optimize.bounds.knapsack import Words
 
 _LEAST_SHARE = 0.05  # a group with less of a job, or as near to all of it, is not worth a split
 _DISPUTE = 1.05  # a row's appeal is share × (this − share); above 1, so that a job it has whole can be split on too
+_DIVE_SHARE = 0.1  # of the free jobs, that one step of a dive places; more is quicker, and fails sooner
 
 
 class Node(NamedTuple):
@@ -22,6 +23,7 @@ class Node(NamedTuple):
     size: Ints
     jobs: Words
     step: float
+    is_dive: bool = False
 
 
 def split(node: Node, share: Floats, group: Ints) -> list[Node]:
@@ -39,6 +41,24 @@ def split(node: Node, share: Floats, group: Ints) -> list[Node]:
     row, j = divmod(int((share * (_DISPUTE - share) * worth).argmax()), len(worth))
     # What fails on one machine fails on every other of its row.
     return [_without(node, np.arange(len(group)) == row, j), _fixed(node, row, j)]
+
+
+def dive(node: Node, is_free: Mask) -> list[Node]:
+    """A guess that takes the heaviest columns whole, if there are any. No proof rests on it, as `split` covers it."""
+    inside = np.arange(node.jobs.shape[1]) < node.size[:, None]
+    taken, used, left = np.zeros(len(is_free), bool), set(), _DIVE_SHARE * is_free.sum()
+    for c in np.argsort(-node.weight):
+        jobs, row = node.jobs[c, inside[c]], node.owner[c]
+        jobs = jobs[is_free[jobs] & node.allowed[row, jobs]]
+        if len(jobs) and not taken[jobs].any() and row not in used:
+            last = row + node.machines[row] - 1
+            node = _fixed(node, row, jobs[0])
+            node.allowed[:, jobs] = (np.arange(len(node.machines)) == last)[:, None]
+            taken[jobs], left = True, left - len(jobs)
+            used.add(row)
+            if left <= 0:
+                break
+    return [node._replace(is_dive=True)] if used else []
 
 
 def _without(node: Node, rows: Mask, j: int) -> Node:

@@ -6,7 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from rsched.solvers.optimize.bounds import bundle, knapsack
-from rsched.solvers.optimize.bounds.branching import Node, split
+from rsched.solvers.optimize.bounds.branching import Node, dive, split
 from rsched.solvers.optimize.bounds.lp import Prices
 from rsched.solvers.optimize.budget import Steps
 from rsched.solvers.optimize.incumbent import Incumbent
@@ -19,6 +19,8 @@ _CELLS_A_MOVE = 1800
 _CELLS_A_CALL = 5 * 10**7  # keeps each call of a kernel to a few milliseconds
 _ROOT_PATIENCE, _NODE_PATIENCE = 12.0, 3.0  # more makes a smaller tree of slower nodes
 _LEAST_GRAINS = 4  # that a job takes in the table, on average; with fewer the table says next to nothing
+_FEW_JOBS = 50  # free ones; down to here a dive guesses, and from here on it splits like any node
+_DIVE_GROWTH, _DIVE_PAUSE = 1.3, 30  # the next dive starts when the tree is that many times as large, plus these nodes
 _MOVES_A_NODE = 500  # Python's part
 
 
@@ -30,7 +32,7 @@ class Tree:
 
     def __init__(self, incumbent: Incumbent, lp: Prices) -> None:
         problem, groups = incumbent.problem, incumbent.problem.groups
-        self.incumbent, self.target, self.nodes = incumbent, lp.target, 0
+        self.incumbent, self.target, self.nodes, self.next_dive = incumbent, lp.target, 0, 0.0
         self.by_group = np.argsort(groups.of, kind="stable")
         self.times, self.deadlines = problem.times.T[self.by_group].copy(), problem.deadlines(lp.target)
         self.shift = int(self.deadlines[-1] // min(_FIRST_WIDTH, _MOST_CELLS // problem.n)).bit_length()
@@ -115,8 +117,19 @@ class _Visitor:
             return []
         if knapsack.probe(sacks, self._bundle.prices, self._losses, self._losses[-1]) and not self._load():
             return []
-        is_free = sacks.allowed & (sacks.home < 0) & (sacks.machines[:, None] > 0)
-        return split(self._leave(), (self._share + 1e-9) * is_free, tree.group)
+        return self._children(self._leave(), is_dive=node.is_dive)
+
+    def _children(self, node: Node, *, is_dive: bool) -> list[Node]:
+        tree, is_free = self._tree, self._sacks.home < 0
+        is_large = is_free.sum() > _FEW_JOBS
+        if is_dive and is_large:
+            return dive(node, is_free)
+        is_open = node.allowed & is_free & (node.machines[:, None] > 0)
+        children = split(node, (self._share + 1e-9) * is_open, tree.group)
+        if is_large and tree.nodes >= tree.next_dive:
+            tree.next_dive = tree.nodes * _DIVE_GROWTH + _DIVE_PAUSE
+            children += dive(node, is_free)
+        return children
 
     def _descend(self, patience: float, is_root: bool) -> Generator[int, None, int]:
         rounds = max(1, _CELLS_A_CALL // (int(self._sacks.length.sum()) * self._sacks.table.shape[1]))
