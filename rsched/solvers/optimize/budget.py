@@ -1,7 +1,8 @@
 """Sharing time among methods and threads.
 
 A method is a generator that yields every few milliseconds with the work that it has done, counted in search
-moves. Methods take turns by work and not by the clock, so a run on one thread is repeatable.
+moves, or with 0 if it must wait for another. Methods take turns by work and not by the clock, so a run on one thread
+is repeatable.
 """
 
 import math
@@ -16,6 +17,7 @@ from rsched.solvers.interface import Settings
 Steps = Generator[int, None, None]
 
 TURN = 20_000  # moves; a few milliseconds
+_PATIENCE, _NAP = 4, 0.0003  # after these idle steps in a row, a thread sleeps these seconds, to let go of the GIL
 
 
 def spend(method: Callable[[], Steps], settings: Settings, between: Callable[[], None]) -> None:
@@ -26,6 +28,7 @@ def spend(method: Callable[[], Steps], settings: Settings, between: Callable[[],
     over, done, budget = threading.Event(), [0] * settings.threads, settings.iterations or math.inf
 
     def run(thread: int) -> None:
+        idle = 0
         try:
             with closing(method()) as steps:
                 while time.perf_counter() < settings.deadline and sum(done) < budget:
@@ -33,6 +36,9 @@ def spend(method: Callable[[], Steps], settings: Settings, between: Callable[[],
                     if work is None:
                         return
                     done[thread] += work
+                    idle = 0 if work else idle + 1
+                    if idle > _PATIENCE and settings.threads > 1:
+                        time.sleep(_NAP)
                     if thread == 0:
                         between()
         finally:

@@ -23,6 +23,8 @@ _PROOFS = {EARLY: 1, LATE: 1, CAUTIOUS: 0.5, HOPEFUL: 2}  # the cautious heads g
 _RIPE = 0.3  # a problem whose heads have moved starts anew once it has had this share of all the work on its kind
 _MOST_BYTES = 3 * 10**8  # of the scenarios that are under way; past it, the one that has waited longest is dropped
 _BYTES_A_PAIR, _BYTES_A_JOB = 100, 8000
+_MOVES_A_TURN, _MOVES_A_JOB = 1000, 2  # the time to choose a turn and to harvest it
+_PAIRS_A_MOVE = 20  # the time to start a task
 
 
 @dataclass
@@ -47,6 +49,7 @@ class RegretSolver:
         self._tails = self._hoped_tails = tails(instance, schedule)
         self._tasks: dict[int, _Task] = {}
         self._agenda, self._lock = Agenda(instance.n), threading.Lock()
+        self._overhead = _MOVES_A_TURN + _MOVES_A_JOB * instance.n
         self._most_tasks = max(4, _MOST_BYTES // (instance.n * (_BYTES_A_PAIR * instance.m + _BYTES_A_JOB)))
 
     @property
@@ -68,16 +71,20 @@ class RegretSolver:
                 if name is None:
                     return
                 task = self._open(name)
-            spent = 1000 + 2 * self._instance.n + (0 if task.spent else self._instance.processing.size // 20)
+            spent = 0
             try:
-                yield spent
+                if not task.spent:
+                    spent = self._instance.processing.size // _PAIRS_A_MOVE + 1
+                    yield spent
                 for work in task.portfolio.turn():
                     spent += work
                     yield work
+                if spent:
+                    yield self._overhead
             finally:
                 with self._lock:
-                    task.spent += spent
-                    self._agenda.settle(name, spent)
+                    task.spent += spent + self._overhead
+                    self._agenda.settle(name, spent + self._overhead)
                     self._harvest(name, task)
 
     def _heads(self, name: int) -> Ints:
