@@ -111,6 +111,13 @@ class Evaluation:
         """The instance in working time, with its calendar."""
         return Workload(self.instance)
 
+    @property
+    def late_job(self) -> str | None:
+        """`critical_job`, unless its window is a single point in working time, so that it cannot be late."""
+        work = self.workload.plain
+        j = None if self.critical_job is None else work.jobs.index(self.critical_job)
+        return None if j is None or work.release_min[j] == work.release_max[j] else self.critical_job
+
     @cached_property
     def ends(self) -> tuple[Fraction, Fraction]:
         """When the plan ends by the clock, with every job early and with every job late."""

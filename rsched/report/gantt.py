@@ -21,6 +21,7 @@ from rsched.model.schedule import completion_times, durations, extreme_scenario,
 from rsched.model.ticks import Floats, Ints, decimal_text
 from rsched.report.figure import BLUE, GREEN, VERMILION, literal
 from rsched.report.names import head, shorten
+from rsched.report.narrative import amount_text
 from rsched.report.time_axis import SEAM, TimeAxis
 
 _FILLS = ("#BBDDF2", "#E3E3E3")  # neighbours alternate in lightness as well as hue
@@ -149,10 +150,10 @@ class _Chart:
         end = instance.moment(self._work.calendar.finish(self._makespan) if self._work.waiting else result.ends[0])
         if self._scenario == "early":
             return f"Every job is early\nThe plan ends at {end}"
-        title = "every job is early" if result.critical_job is None else f"{shorten(result.critical_job, 30)} is late"
+        title = "every job is early" if result.late_job is None else f"{shorten(result.late_job, 30)} is late"
         if not OBJECTIVES[result.objective].is_regret:
             return f"Worst case: {title}\nThe plan ends at {end}"
-        regret = f"{decimal_text(result.value)} {instance.value_unit if instance.clock else ''}".strip()
+        regret = amount_text(instance, result.value) if instance.clock else decimal_text(result.value)
         latest = instance.moment(result.ends[1])
         return f"Worst case for regret (≤ {regret}): {title}\nThe plan ends at {end}; with every job late, at {latest}"
 

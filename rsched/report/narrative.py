@@ -55,7 +55,8 @@ def _closure(instance: Instance, start: Fraction, end: Fraction) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def _span(instance: Instance, length: float | Interval) -> str:
+def amount_text(instance: Instance, length: float | Interval) -> str:
+    """A length of time with its unit."""
     text = length.text() if isinstance(length, Interval) else decimal_text(length)
     return f"{text} {instance.value_unit.removesuffix('s') if text == '1' else instance.value_unit}"
 
@@ -65,21 +66,23 @@ def _verdict(result: Evaluation) -> list[str]:
     early, late = map(instance.moment, result.ends)
     if not result.workload.waiting:
         return [f"Every job has started, so nothing is left to plan. The work ends at {late}."]
-    lines = [f"The plan ends at {early} if every job is early, and at {late} at the latest."]
+    span = "" if early == late else f" if every job is early, and at {late} at the latest"
+    lines = [f"The plan ends at {early}{span}."]
     if objective.is_regret:
-        amount = _span(instance, result.regret) if result.regret else f"at most {_span(instance, result.value)}"
-        lines.append(
-            f"At worst it ends {amount} later than a plan made with perfect foresight ({objective.short_title})."
+        amount = (
+            amount_text(instance, result.regret) if result.regret else f"at most {amount_text(instance, result.value)}"
         )
+        later = f"At worst it ends {amount} later" if result.value else "It never ends later"
+        lines.append(f"{later} than a plan made with perfect foresight ({objective.short_title}).")
     lines += _worst_case(result)
     if isinstance(result, Result):
         lines += [_rival(result, "First come, first served", result.first_come)] if result.first_come else []
         return [*lines, _proof(result), *(_changes(result, result.change) if result.change else ())]
     if objective is not RELAXED:
-        lines.append(f"Its relaxed regret is {_span(instance, result.relaxed_regret)}.")
+        lines.append(f"Its relaxed regret is {amount_text(instance, result.relaxed_regret)}.")
     return [
         *lines,
-        f"A simpler limit on its regret, bound (12) of the paper, is {_span(instance, result.regret_bound)}.",
+        f"A simpler limit on its regret, bound (12) of the paper, is {amount_text(instance, result.regret_bound)}.",
     ]
 
 
@@ -90,12 +93,10 @@ def _worst_case(result: Evaluation) -> list[str]:
             return [f"{printable(instance.machines[i])} is busy until then, and that alone decides the end."]
     if not (result.value and (work.plain.release_min < work.plain.release_max).any()):
         return []
-    if result.critical_job is None:
+    if result.late_job is None:
         return ["That worst case comes when every job is early."]
-    job = printable(result.critical_job)
-    latest = instance.units(instance.release_max[instance.jobs.index(result.critical_job)])
-    if latest <= (instance.shop.now or -1):
-        return ["That worst case comes when every job is early."]
+    job = printable(result.late_job)
+    latest = instance.units(instance.release_max[instance.jobs.index(result.late_job)])
     return [
         f"That worst case comes when {job} is released late, at {instance.moment(latest)}, and every other job early."
     ]
@@ -103,7 +104,7 @@ def _worst_case(result: Evaluation) -> list[str]:
 
 def _rival(result: Result, name: str, value: Interval) -> str:
     if OBJECTIVES[result.objective].is_regret:
-        return f"{name} has a regret of {_span(result.instance, value)}."
+        return f"{name} has a regret of {amount_text(result.instance, value)}."
     return f"{name} ends at {_by_the_clock(result, value.upper)} at the latest."
 
 
@@ -117,7 +118,7 @@ def _proof(result: Result) -> str:
         return f"No plan does better by this measure: proved optimal ({found})."
     if result.lower_bound is None:
         return f"A better plan may exist; `-a exact` tells how much better ({found})."
-    gap = _span(result.instance, float(Fraction(result.value) - Fraction(result.lower_bound)))
+    gap = amount_text(result.instance, float(Fraction(result.value) - Fraction(result.lower_bound)))
     limit = f"goes below {decimal_text(result.lower_bound)}"
     if result.instance.clock and not OBJECTIVES[result.objective].is_regret:
         limit = f"is sure to end before {_by_the_clock(result, result.lower_bound)}"
@@ -135,7 +136,7 @@ def _changes(result: Result, change: Change) -> list[str]:
     ]
     if len(change.moved) > _MOST_MOVES:
         moves.append(f"  and {len(change.moved) - _MOST_MOVES} more, which the timetable marks")
-    gain = _span(result.instance, change.gain)
+    gain = amount_text(result.instance, change.gain)
     summary = f"Moving {counted(len(change.moved), 'job')} gains {gain}:"
     if not change.moved:
         summary = f"A better place for what is new gains {gain}; no other job moves."

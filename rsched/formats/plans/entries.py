@@ -61,6 +61,11 @@ class Entries:
     rows: list[Entry]
     titles: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def is_to_fill_in(self) -> bool:
+        """Whether the plan has entries, or a column for them."""
+        return "started" in self.titles or "finished" in self.titles or any(row.has_begun for row in self.rows)
+
     def place(self, entry: Entry, role: str = "") -> str:
         """The file and the row, and the column if a role is given."""
         column = f", column {quote(self.titles.get(role, role))}" if role else ""
@@ -120,10 +125,11 @@ def _by_title(header: Sequence[Cell], cells: Sequence[Cell]) -> dict[str, Cell]:
 
 
 def _find(cells: Sequence[Cell]) -> dict[str, list[int]]:
-    """The columns that may have each role; for the job, only the likeliest."""
+    """The columns that may have each role; for the machine and the job, only the likeliest."""
     keys = [header_key(cell) for cell in cells]
     ranks = {k: rank for k, key in enumerate(keys) if (rank := job_rank(key)) is not None}
     found = {role: [k for k, key in enumerate(keys) if words.fullmatch(key)] for role, words in _ROLES.items()}
+    found["machine"] = [k for k in found["machine"] if keys[k] == "machine"] or found["machine"]
     found["job"] = [k for k in ranks if ranks[k] == min(ranks.values())]
     return found | {"position": [k for k in found["position"] if k not in found["job"]]}
 

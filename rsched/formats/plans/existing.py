@@ -1,8 +1,8 @@
 """What a person has put into the plan that is about to be replaced."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -36,25 +36,30 @@ class Existing:
 
     @classmethod
     def at(cls, path: Path, instance: Instance) -> "Existing":
-        """What the path holds."""
-        if path.is_file():
-            for encoding in (None, "latin-1"):  # entries are entries, even where the names cannot be decoded
-                with suppress(InputError):
-                    return cls._read(path, instance, encoding)
-        return cls(path, Entries(str(path), []))
+        """What the path holds. A file that may have entries, but cannot be read as a plan, is refused."""
+        try:
+            found = cls._read(path) if path.is_file() else None
+        except InputError as error:
+            raise InputError(*error.problems, f"{path} may hold entries; mend it, or write to another file") from None
+        if found is None or not found.entries.is_to_fill_in:
+            return cls(path, Entries(str(path), []))
+        return replace(found, entries=with_names_of(instance, found.entries))
 
     @classmethod
-    def _read(cls, path: Path, instance: Instance, encoding: str | None) -> "Existing":
-        source, content, sheet = Source.open(path), None, SHEET
+    def _read(cls, path: Path) -> "Existing | None":
+        source = Source.open(path)
         if source.is_workbook:
             book = Workbook(source)
             sheet = min(plan_sheets(book), key=lambda name: name != SHEET)
-            entries, content = table_entries(book.peek(sheet)), source.data
-        else:
-            entries = file_entries(source, encoding, None)
-        if not ({"started", "finished"} & set(entries.titles) or any(entry.has_begun for entry in entries.rows)):
-            return cls(path, Entries(str(path), []))
-        return cls(path, with_names_of(instance, entries), content, sheet)
+            grid = book.peek(sheet)
+            with _unless_to_fill_in(str(grid.top)):
+                return cls(path, table_entries(grid), source.data, sheet)
+            return None
+        with suppress(InputError):
+            return cls(path, file_entries(source, None, None))
+        with _unless_to_fill_in(source.data.replace(b"\0", b"").decode("latin-1")):
+            return cls(path, file_entries(source, "latin-1", None))  # the times count, even if the names are garbled
+        return None
 
     def check_carried(self, instance: Instance, started: Sequence[Started]) -> None:
         """Refuse to replace the file with a plan that lacks one of its times."""
@@ -75,3 +80,8 @@ class Existing:
                     f"from them with --now and {advice('--start', str(self.path), listed=False)}, "
                     "or write to another file"
                 )
+
+
+def _unless_to_fill_in(text: str) -> AbstractContextManager[None]:
+    """Suppresses a refusal to read a file, unless its text has the words that head the columns to fill in."""
+    return nullcontext() if "started" in text and "finished" in text else suppress(InputError)

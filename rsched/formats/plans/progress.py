@@ -1,6 +1,7 @@
 """A plan as the planner has filled it in: what has started, and how the rest would be carried on."""
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
@@ -10,7 +11,7 @@ from itertools import pairwise
 from rsched.errors import InputError, Problems, counted, listing, printable, quote, suggest
 from rsched.formats.cells.grid import Cell, Unsaved, shown
 from rsched.formats.plans.entries import Entries, Entry
-from rsched.formats.shop.moments import Moments, day_of
+from rsched.formats.shop.moments import Moments
 from rsched.model.instance import Instance
 from rsched.model.schedule import Progress, ScheduleBuilder
 from rsched.model.shop import Started
@@ -42,11 +43,24 @@ def progress_of(entries: Entries, instance: Instance, date_order: str | None) ->
     return Progress(carried, work.instance.shop.started, added, dropped)
 
 
+def still_possible(entries: Entries, instance: Instance) -> Entries:
+    """The plan without the waiting jobs that can no longer run on their machine, so that they count as new."""
+    jobs, machines = ({name: k for k, name in enumerate(names)} for names in (instance.jobs, instance.machines))
+    rows = []
+    for entry in entries.rows:
+        is_known = entry.job in jobs and entry.machine in machines
+        if entry.has_begun or not is_known or instance.eligible[jobs[entry.job], machines[entry.machine]]:
+            rows.append(entry)
+        else:
+            place, job, machine = entries.place(entry), quote(entry.job), quote(entry.machine)
+            log.warning("%s: job %s can no longer run on %s, and so counts as new", place, job, machine)
+    return replace(entries, rows=rows)
+
+
 def moments_for(entries: Entries, instance: Instance, date_order: str | None) -> Moments:
     """The reader of the plan's entries. A spreadsheet may have rewritten every date, so all tell their order."""
     cells = (cell for entry in entries.rows for cell in entry.cells.values())
-    now = instance.shop.now
-    return Moments(instance.clock, cells, date_order, None if now is None else day_of(instance.clock, now))
+    return Moments(instance.clock, cells, date_order, instance.shop.now)
 
 
 def entered(cell: Cell, moments: Moments) -> Fraction | None:
@@ -58,7 +72,7 @@ def entered(cell: Cell, moments: Moments) -> Fraction | None:
     if isinstance(cell, datetime | timedelta):
         micro = cell.microsecond if isinstance(cell, datetime) else cell.microseconds
         cell += timedelta(microseconds=round(micro, -6) - micro)
-    return None if cell == "" else moments.time(cell)
+    return None if cell == "" else moments.time(cell, toward=-1)
 
 
 class _Starts:
@@ -67,6 +81,7 @@ class _Starts:
         self._moments = moments_for(entries, instance, date_order)
         self._jobs = {name: j for j, name in enumerate(instance.jobs)}
         self._rows: dict[str, Entry] = {}
+        self._other_day = "; for a later day, add +1d" if instance.clock and not instance.clock.origin else ""
 
     def workload(self) -> Workload:
         """The instance's work with these jobs started."""
@@ -79,9 +94,8 @@ class _Starts:
         for machine in instance.machines:
             self._check_machine([job for job in started if job.machine == machine], times)
         self._problems.check()
-        if undated := self._moments.undated:
-            count = counted(len(undated), "time")
-            log.warning("%s: %s without a date taken to be today, %s", self._entries.name, count, self._moments.today)
+        for day, count in sorted(Counter(self._moments.supplied).items()):
+            log.warning("%s: %s without a date taken to be on %s", self._entries.name, counted(count, "time"), day)
         return work
 
     def _refuse(self, entry: Entry, role: str, cause: str) -> None:
@@ -90,7 +104,8 @@ class _Starts:
     def _started(self, entry: Entry) -> Started:
         start, finish = self._time(entry, "started"), self._time(entry, "finished")
         if start is not None and finish is not None and finish < start:
-            self._refuse(entry, "finished", f"job {quote(entry.job)} finishes before it starts")
+            times = f"at {self._instance.moment(finish)}, before it starts at {self._instance.moment(start)}"
+            self._refuse(entry, "finished", f"job {quote(entry.job)} finishes {times}{self._other_day}")
         if self._rows.setdefault(entry.job, entry) is not entry:
             self._refuse(entry, "", f"job {quote(entry.job)} is in the plan more than once")
         return Started(entry.job, entry.machine, self._processing(entry), start, finish)
@@ -106,7 +121,16 @@ class _Starts:
             return None
         if found is not None and now is not None and found > now:
             self._refuse(entry, role, f"job {quote(entry.job)} {role} at {moment(found)}, after now, {moment(now)}")
+        elif found is not None and self._is_bare_date(found):
+            place = self._entries.place(entry, role)
+            log.warning("%s: taken to be %s; if midnight is not meant, add the time of day", place, moment(found))
         return found
+
+    def _is_bare_date(self, found: Fraction) -> bool:
+        """A spreadsheet does not tell a date alone from its midnight."""
+        clock = self._instance.clock
+        moment = clock.moment(found) if clock and clock.unit != "days" else None
+        return isinstance(moment, datetime) and moment.time() == time()
 
     def _processing(self, entry: Entry) -> Fraction:
         """From the job list, or else from the plan, which may be all that is left of the job."""

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from rsched.errors import InputError, Problems, quote
 from rsched.formats.cells.grid import frame_grid, name_of
 from rsched.formats.plans.entries import Entries, Entry, file_entries, table_entries
-from rsched.formats.plans.progress import progress_of
+from rsched.formats.plans.progress import progress_of, still_possible
 from rsched.formats.source import PathLike, Source
 from rsched.formats.writing import unguard
 from rsched.model.instance import Instance
@@ -52,7 +52,7 @@ def read_plan(
         log.warning("%s", message)
     _check_rows(entries, ordered=lambda entry: not (has_now and entry.has_begun))
     if earlier or has_now:
-        return progress_of(entries, instance, date_order)
+        return progress_of(still_possible(entries, instance) if earlier else entries, instance, date_order)
     builder = ScheduleBuilder(instance, entries.name)
     for entry in entries.rows:
         builder.append_named(entry.machine, entry.job, entry.place)

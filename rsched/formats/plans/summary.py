@@ -28,8 +28,8 @@ def summary_rows(table: PlanTable) -> list[list[Cell]]:
         rows += [["First come, first served", _amount(result.first_come)]] if result.first_come else []
         rows += [["Carrying on", _amount(result.change.carrying_on)]] if result.change else []
         rows += [["No plan goes below", result.lower_bound]] if result.lower_bound is not None else []
-    if result.critical_job and result.value:
-        rows.append(["Worst if this job is late", result.critical_job])
+    if result.late_job and result.value:
+        rows.append(["Worst if this job is late", result.late_job])
     slots: dict[str, list[Slot]] = {machine: [] for machine in instance.machines}
     for slot in result.slots():
         slots[slot.machine].append(slot)

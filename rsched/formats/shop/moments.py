@@ -17,29 +17,37 @@ _TO = re.compile(r"\s*(?:\.\.+|\bto\b|[-–—~/])\s*")
 class Moments:
     """Reads times of the releases' own kind. A ValueError gives the cause of a refusal.
 
-    Where the releases have dates, a time without one is on the day `today`, if that is known.
+    Where the releases have dates, a time without one is on the day of the time `around`, if that is known.
     """
 
     def __init__(
-        self, clock: Clock | None, cells: Iterable[Cell], date_order: str | None, today: date | None = None
+        self, clock: Clock | None, cells: Iterable[Cell], date_order: str | None, around: Fraction | None = None
     ) -> None:
         cells = list(cells)
-        self._clock, self.today = clock, today
+        self._clock, self.around = clock, around
         self._times, self._numbers = TimeReader(cells, date_order), NumberReader(cells, None, None)
-        self.undated: list[Cell] = []  # the cells that were put on `today`
+        self.supplied: list[date] = []  # the date of each time that had none
 
-    def time(self, cell: Cell) -> Fraction:
-        """The cell in the instance's units."""
+    def time(self, cell: Cell, toward: int = 0) -> Fraction:
+        """The cell in the instance's units.
+
+        `toward` is −1 for a time that should be past and 1 for one to come. With no date, it moves a day that way if
+        it is over twelve hours the other way, as on a night shift.
+        """
         if self._clock is None:
             if looks_like_time(cell):
                 raise ValueError("is a clock time, but the releases are plain numbers")
             return Fraction(self._numbers.read(cell), MICRO)
         moment = self._moment(cell)
         if isinstance(moment, timedelta) and self._clock.origin:
-            if self.today is None:
+            if self.around is None:
                 raise ValueError(f"needs a date, as the releases have one, such as {self._clock.origin:%Y-%m-%d}")
-            self.undated.append(cell)
-            moment = datetime.combine(self.today, time()) + moment
+            present = self._clock.moment(self.around)
+            assert isinstance(present, datetime)
+            moment = datetime.combine(present.date(), time()) + moment
+            if toward * (present.replace(tzinfo=None) - moment) > timedelta(hours=12):
+                moment += timedelta(days=toward)
+            self.supplied.append(moment.date())
         return self._clock.time(moment)
 
     def span(self, text: str) -> tuple[Fraction, Fraction]:
@@ -75,12 +83,6 @@ def ends_of(text: str) -> tuple[str, str]:
     """The two ends of a range, or else the text twice."""
     halves = ((text[: to.start()], text[to.end() :]) for to in _TO.finditer(text))
     return next((ends for ends in halves if all(map(looks_like_time, ends))), (text, text))
-
-
-def day_of(clock: Clock | None, time: Fraction) -> date | None:
-    """The date at a time, if the clock has dates."""
-    moment = clock.moment(time) if clock else None
-    return moment.date() if isinstance(moment, datetime) else None
 
 
 def _has_time(text: str) -> bool:

@@ -1,7 +1,8 @@
 """The options that describe the shop, and giving an instance its shop."""
 
+import logging
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
@@ -11,12 +12,14 @@ from typing import TypeVar
 from rsched.errors import InputError, quote, suggest
 from rsched.formats.cells.times import TimeReader, looks_like_time
 from rsched.formats.shop.hours import read_shifts
-from rsched.formats.shop.moments import Moments, day_of, ends_of
+from rsched.formats.shop.moments import Moments, ends_of
 from rsched.formats.shop.zones import implied_zone, named_zone
 from rsched.model.clock import Clock
 from rsched.model.instance import Instance
 from rsched.model.shop import Shop
 from rsched.model.workload import Workload
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 Time = str | datetime | time | float
@@ -68,19 +71,21 @@ def with_shop(source: str, instance: Instance, options: ShopOptions, date_order:
     if clock is None and not instance.release_max.any() and now:
         with options.at("now"):
             clock = _clock_from(now, unit, TimeReader(cells, date_order))
-    if options.timezone:
-        with options.at("timezone"):
-            zone = named_zone(options.timezone, clock)
-        clock = clock and replace(clock, zone=zone)
-    elif clock:
-        clock = replace(clock, zone=implied_zone(source, clock))
-    first_day, last_day = (
-        day_of(clock, instance.units(t)) for t in (instance.release_min.min(), instance.release_max.max())
-    )
-    moments = Moments(clock, cells, date_order, first_day if first_day == last_day else None)
-    with options.at("now"):
-        present = None if now is None else _read(moments.time, _present(now, clock))
-    moments.today = first_day if present is None else day_of(clock, present)
+    clock = _in_its_zone(source, clock, options)
+    first, last = (instance.units(t) for t in (instance.release_min.min(), instance.release_max.max()))
+    is_one_day = clock and clock.text(first)[:10] == clock.text(last)[:10]
+    moments = Moments(clock, cells, date_order, first if is_one_day else None)
+
+    def read_time(name: str, text: str, toward: int, since: Fraction) -> Fraction:
+        with options.at(name):
+            found = _read(lambda cell: moments.time(cell, toward), text)
+        if clock and found < since and re.fullmatch(r"\d\d?:\d\d", text):
+            hint = "give its date" if clock.origin else f'write "{text} +1d"'
+            log.warning("%s: %s is before %s; for the next day, %s", options.place(name), text, clock.text(since), hint)
+        return found
+
+    present = None if now is None else read_time("now", _present(now, clock), 0, first)
+    moments.around = first if present is None else present
     with options.at("hours"):
         if options.hours and not clock:
             raise InputError(
@@ -91,15 +96,23 @@ def with_shop(source: str, instance: Instance, options: ShopOptions, date_order:
     with options.at("closed"):
         spans = tuple(_read(moments.span, text) for text in closed)
     with options.at("busy_until"):
-        busy = tuple(
-            _busy(instance, name, _read(moments.time, str(until))) for name, until in options.busy_until.items()
-        )
+        _check_machines(options.busy_until, instance.machines)
+    since = max(first, moments.around)
+    busy = tuple((name, read_time("busy_until", str(until), 1, since)) for name, until in options.busy_until.items())
     instance = replace(instance, clock=clock, shop=Shop(tuple(options.hours), shifts, spans, busy, present))
     try:
         Workload(instance)  # refuses what could not be planned
     except InputError as error:
         raise error.at(source) from None
     return instance
+
+
+def _in_its_zone(source: str, clock: Clock | None, options: ShopOptions) -> Clock | None:
+    if not options.timezone:
+        return clock and replace(clock, zone=implied_zone(source, clock))
+    with options.at("timezone"):
+        zone = named_zone(options.timezone, clock)
+    return clock and replace(clock, zone=zone)
 
 
 def _read(read: Callable[[str], T], text: str) -> T:
@@ -129,10 +142,10 @@ def _clock_from(now: str, unit: str, times: TimeReader) -> Clock | None:
     return Clock(unit, datetime.combine(moment.date(), time(), moment.tzinfo), (moment,) if moment.tzinfo else ())
 
 
-def _busy(instance: Instance, machine: str, until: Fraction) -> tuple[str, Fraction]:
-    if machine not in instance.machines:
-        raise InputError(f"unknown machine {quote(machine)}{suggest(machine, instance.machines)}")
-    return machine, until
+def _check_machines(names: Iterable[str], machines: Sequence[str]) -> None:
+    for name in names:
+        if name not in machines:
+            raise InputError(f"unknown machine {quote(name)}{suggest(name, machines)}")
 
 
 def _by_machine(given: Sequence[str] | Mapping[str, Time] | None) -> dict[str, Time]:

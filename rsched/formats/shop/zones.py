@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from datetime import tzinfo
+from datetime import timedelta, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
 from rsched.errors import InputError, quote, suggest
@@ -33,7 +33,10 @@ def named_zone(name: str, clock: Clock | None) -> tzinfo:
 
 def implied_zone(source: str, clock: Clock) -> tzinfo | None:
     """A zone in which each release has the offset that it was given. None is needed where all have the same."""
-    if len({release.utcoffset() for release in clock.stamped}) < 2:
+    offsets = {release.utcoffset() for release in clock.stamped}
+    if offsets == {timedelta()}:
+        log.warning("%s: the releases are in UTC, and so is the shop taken to be; --timezone names its zone", source)
+    if len(offsets) < 2:
         return None
     for zone in _zones():
         if all(release.astimezone(zone).utcoffset() == release.utcoffset() for release in clock.stamped):

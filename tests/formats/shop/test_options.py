@@ -106,6 +106,23 @@ def test_a_busy_time_without_a_date_is_today(write):
     assert (until(), until(now=datetime(2027, 1, 11, 9))) == ("2027-01-08 17:30", "2027-01-11 17:30")
 
 
+def test_on_a_night_shift_a_busy_time_is_tomorrow(write):
+    instance = rsched.read(write("f.csv", DATED), busy_until="M1=02:00", now="2027-01-08 23:00")
+    assert instance.moment(instance.shop.busy[0][1]) == "2027-01-09 02:00"
+
+
+@pytest.mark.parametrize(
+    ("jobs", "options", "note"),
+    [
+        (UNDATED, ["--now", "01:00"], '--now: 01:00 is before 08:00; for the next day, write "01:00 +1d"'),
+        (DATED, ["--busy-until", "M1=05:00"], "05:00 is before 2027-01-08 15:00; for the next day, give its date"),
+        (HEADER + "A,2027-01-08T15:00Z,2027-01-08T16:00Z,5,5", ["--hours", "08:00-16:00"], "the releases are in UTC"),
+    ],
+)
+def test_a_time_that_may_be_meant_otherwise_gets_a_note(cli, write, jobs, options, note):
+    assert note in cli("solve", write("f.csv", jobs), "-a", "pm", *options).stderr
+
+
 def test_the_word_now_is_this_computers_time(write):
     before = datetime.now().replace(second=0, microsecond=0)
     instance = rsched.read(write("f.csv", DATED), now="now")
