@@ -40,8 +40,8 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
       rsched table 1 -a pm,pre,exact --objective regret --results results/beyond
       rsched table runs --results results/smoke --format csv
     """
+    from rsched.formats.best_known import read_best_known
     from rsched.formats.writing import make_folder, write_file
-    from rsched.report.best_known import read_best_known
     from rsched.report.catalogue import tables_named
     from rsched.report.comparison import select
     from rsched.report.paper import paper_command

@@ -1,120 +1,70 @@
-"""Published values for instance files, which `table summary --best-known` holds results against."""
+"""`table summary --best-known`: results on instance files, held against published values."""
 
-import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import chain
-from pathlib import PurePosixPath
+from dataclasses import replace
 
-from rsched.errors import InputError, Problems, listing, quote
-from rsched.formats.cells.grid import Cell, Grid, extent, name_of, shown
-from rsched.formats.cells.numbers import NumberReader, looks_numeric
-from rsched.formats.cells.text import text_grid
-from rsched.formats.shapes.words import header_key
-from rsched.formats.source import PathLike, Source
-from rsched.formats.writing import unguard
-from rsched.model.ticks import MICRO
+import pandas as pd
 
-_NAME = re.compile("(instance|file|problem|dataset)(name)?|name")
-# The titles of the column of values, the surest first.
-_VALUE = ("bestknown.*|bk[sv]", "opt(imum|imal.*)?", "best(value|ub)?|ub|upperbound", "value")
-_UNKNOWN = ("", "-", "–", "—", "?", "n/a", "na", "nan")
+from rsched.errors import InputError, counted, listing, quote
+from rsched.experiment.results import Results
+from rsched.formats.best_known import BestKnown
+from rsched.model.objectives import OBJECTIVES
+from rsched.report.comparison import Comparison
+from rsched.report.statistics import DECIMALS
+from rsched.report.table import Table, fixed
 
 
-@dataclass(frozen=True)
-class BestKnown:
-    """A file's values by the names that it lists.
-
-    Attributes
-    ----------
-    rounding
-        How far a value may be from the one that it was rounded from: half of the last decimal that the column uses.
-    """
-
-    file: str
-    values: dict[str, float]
-    rounding: float
-
-    def of(self, instances: Iterable[str]) -> dict[str, float]:
-        """The values of those that are listed. Folders and the extension count as far as both names have them."""
-        by_stem = defaultdict(list)
-        for listed in self.values:
-            by_stem[_parts(listed)[-1].partition(".")[0]].append(listed)
-        found: dict[str, str] = {}
-        for instance in instances:
-            fits = [name for name in by_stem[_parts(instance)[-1].partition(".")[0]] if _fits(name, instance)]
-            fits = [name for name in fits if _parts(name) == _parts(instance)] or fits
-            if len(fits) > 1:
-                raise InputError(f"{self.file}: {quote(instance)} could be {listing(fits)}; list it once")
-            if fits and found.setdefault(fits[0], instance) != instance:
-                both = f"{quote(found[fits[0]])} and {quote(instance)}"
-                raise InputError(f"{self.file}: {quote(fits[0])} fits both {both}; add its folder or extension")
-        return {instance: self.values[listed] for listed, instance in found.items()}
+def for_grid(results: Results, best_known: BestKnown) -> BestKnown:
+    """The values under the names that the grid has for its files."""
+    files = results.runs[~results.runs["generated"]]
+    if files.empty:
+        raise InputError(f"{results.folder}: --best-known is for grids over instance files, and there are none here")
+    if len(objectives := list(files["objective"].unique())) > 1:
+        raise InputError(f"{best_known.file}: say with --objective which of {listing(objectives)} its values are")
+    if not (known := best_known.of(files["dataset"].unique())):
+        raise InputError(
+            f"{best_known.file}: no instance of the grid, such as {quote(files.iloc[0]['dataset'])}, is listed"
+        )
+    return replace(best_known, values=known)
 
 
-def _parts(name: str) -> tuple[str, ...]:
-    """Folders and file, with accents composed: macOS may spell a file's name otherwise than a list does."""
-    return PurePosixPath(unicodedata.normalize("NFC", name).replace("\\", "/")).parts or (name,)
+def against_best_known(summary: Table, comparison: Comparison, known: BestKnown) -> Table:
+    """Add three columns. A regret can be zero, so its excess is a difference, and a makespan's is a share."""
+    objective, names = OBJECTIVES[comparison.objective], comparison.values.index.get_level_values("dataset")
+    best = pd.Series(names.map(known.values), comparison.values.index, float).dropna()
+    excess = comparison.values.loc[best.index].sub(best, axis=0)
+    beyond_rounding = (excess.abs() - known.rounding).round(DECIMALS) > 0
+    scores = pd.DataFrame(
+        {
+            "excess" if objective.is_regret else "excess_percent": (
+                excess if objective.is_regret else 100 * excess.div(best, axis=0)
+            ).mean(),
+            "matched": (~beyond_rounding).sum(),
+            "beaten": (beyond_rounding & (excess < 0)).sum(),
+            "listed": len(best),
+        }
+    ).reset_index(drop=True)
+    rows = [
+        [*row, fixed(mean, 3), str(matched), str(beaten)]
+        for row, (mean, matched, beaten, _) in zip(summary.rows, scores.itertuples(index=False), strict=True)
+    ]
+    rounding = f" A value within {known.rounding:g}, their rounding, matches." if known.rounding else ""
+    notes = [
+        f"Excess: the mean over the best known {objective.short_title}, "
+        f"which {known.file} lists for {len(best):,} of {counted(len(names), 'instance')}.{rounding}",
+        *_doubts(comparison, best, known.rounding),
+    ]
+    titles = ("excess" if objective.is_regret else "excess %", "matched", "beaten")
+    columns = [*summary.columns, *(("", title) for title in titles)]
+    return replace(summary, columns=columns, rows=rows, data=summary.data.join(scores), notes=[*summary.notes, *notes])
 
 
-def _fits(listed: str, instance: str) -> bool:
-    (*folders, name), (*own_folders, own_name) = _parts(listed), _parts(instance)
-    agree = all(one == other for one, other in zip(reversed(folders), reversed(own_folders), strict=False))
-    return agree and name in (own_name, PurePosixPath(own_name).stem)
-
-
-def read_best_known(path: PathLike) -> BestKnown:
-    """Read a table with the columns `instance` and `best_known`, or with just two columns."""
-    source = Source.open(path)
-    if source.is_workbook:
-        raise InputError(f"{source.name}: this is a workbook; save the best known values as CSV")
-    grid = text_grid(source.name, source.text(), _header_score)
-    first, name_at, value_at = _columns(grid)
-    rows, width = list(grid.rows(first)), len(grid.top[max(first - 1, 0)][1])
-    numbers = NumberReader(chain(*(cells[value_at : value_at + 1] for _, cells in rows)), None, grid.delimiter)
-    values, problems = dict[str, int](), Problems()
-    for row, cells in rows:
-        name, cell = ((*cells, *[""] * width)[at] for at in (name_at, value_at))
-        name = unguard(name_of(name))
-        if cell.casefold() in _UNKNOWN:
-            continue
-        try:
-            if extent(cells) > width:
-                raise ValueError("stands in a row with more cells than the table has columns")
-            value = numbers.read(cell)
-            if value < 0 or not name:
-                raise ValueError("is negative" if name else "has no instance beside it")
-            if values.setdefault(name, value) != value:
-                raise ValueError(f"is a second value for {quote(name)}")
-        except ValueError as error:
-            problems.add(f"{grid.place(row)}: {shown(cell)} {str(error).partition('; say which mark')[0]}")
-    problems.check()
-    step = next(10**k for k in range(6, -1, -1) if all(value % 10**k == 0 for value in values.values()))
-    rounding = step / MICRO / 2 if step < MICRO else 0
-    return BestKnown(source.name, {name: value / MICRO for name, value in values.items()}, rounding)
-
-
-def _header_score(cells: Sequence[Cell]) -> float:
-    keys = list(map(header_key, cells))
-    return sum(any(re.fullmatch(pattern, key) for key in keys) for pattern in (_NAME, "|".join(_VALUE)))
-
-
-def _columns(grid: Grid) -> tuple[int, int, int]:
-    """Where in the grid's top the values start, and the columns of the names and of the values."""
-    at = grid.header_at(_header_score)
-    row, header = grid.top[at]
-    keys = [header_key(cell) for cell in header[: extent(header)]]
-    name_at = next((k for k, key in enumerate(keys) if _NAME.fullmatch(key)), 0)
-    for pattern in _VALUE:
-        if found := [k for k, key in enumerate(keys) if re.fullmatch(pattern, key) and k != name_at]:
-            break
-    if len(found) == 1:
-        return at + 1, name_at, found[0]
-    if len(keys) == 2:
-        return at + (not looks_numeric(header[1])), name_at, 1 - name_at
-    raise InputError(
-        f"{grid.place(row)}: cannot tell which of {listing([name_of(cell) for cell in header])} has the values; "
-        "call one column 'instance' and one 'best_known'"
-    )
+def _doubts(comparison: Comparison, best: pd.Series, rounding: float) -> list[str]:
+    """Signs that the listed values are for another objective, or other instances."""
+    below = (comparison.bounds[best.index] - best - rounding).round(DECIMALS) > 0
+    halved = 2 * comparison.values.loc[best.index].min(axis=1) < best
+    return [
+        f"Check the objective and the instances: the listed value is {sign} for "
+        f"{listing(list(best.index.get_level_values('dataset')[where]), 3)}."
+        for sign, where in (("below a proven lower bound", below), ("over twice ours", halved))
+        if where.any()
+    ]

@@ -1,8 +1,8 @@
 """The tables by name."""
 
 from rsched.experiment.results import Results
+from rsched.formats.best_known import BestKnown
 from rsched.report.agreement import agreement_tables
-from rsched.report.best_known import BestKnown
 from rsched.report.claims import claims_table
 from rsched.report.paper_tables import paper_tables
 from rsched.report.run_tables import grid_tables, runs_table
