@@ -45,15 +45,7 @@ class Child:
         name = f"{target.__module__}:{target.__name__}"
         with theirs:
             self._process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-c",
-                    _BOOT,
-                    name,
-                    str(theirs.fileno()),
-                    str(os.getpid()),
-                    *map(str, sys.path),
-                ],
+                [sys.executable, "-c", _BOOT, name, str(theirs.fileno()), str(os.getpid()), *map(str, sys.path)],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=2,  # standard output is for results, whatever a user's algorithm prints

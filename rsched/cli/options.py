@@ -90,9 +90,3 @@ reading = _stack(
     click.option("--date-order", type=_choice("dmy", "mdy"), help="Day or month first, if the file leaves it open."),
     click.option("--encoding", metavar="NAME", help="Of a file that is not Unicode or Windows-1252."),
 )
-
-reporting = _stack(
-    click.option("--results", "folder", type=PATH, metavar="DIR", help="Where the runs are (default: results/paper)."),
-    click.option("--published", is_flag=True, help="Show the paper's values beside ours."),
-    click.option("-a", "--algorithms", multiple=True, callback=names, metavar="A,B", help="Only these algorithms."),
-)

@@ -6,13 +6,12 @@ from typing import Any
 import click
 
 from rsched.cli import options
-from rsched.cli.reports import open_results, stored_objective
+from rsched.cli.reports import open_results, reporting
 from rsched.errors import InputError
 
 
 @click.command()
-@options.reporting
-@stored_objective
+@reporting
 @click.option("--format", "form", type=click.Choice(["png", "svg", "pdf"], case_sensitive=False), default="png")
 @click.option("--out", type=options.PATH, metavar="DIR", help="Default: the folder of the results.")
 def plot(folder: Path | None, published: bool, form: str, out: Path | None, **given: Any) -> None:

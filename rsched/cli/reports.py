@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from rsched.cli.options import PATH, F, names
 from rsched.errors import InputError
 
 if TYPE_CHECKING:
@@ -12,9 +13,17 @@ if TYPE_CHECKING:
 
 DEFAULT_FOLDER = Path("results", "paper")
 
-stored_objective = click.option(
-    "--objective", metavar="NAME", help="Only the runs for this stored objective: relaxed, regret or makespan."
-)
+
+def reporting(command: F) -> F:
+    """Add the options that choose the runs."""
+    for option in (
+        click.option("--objective", metavar="NAME", help="Only this stored objective: relaxed, regret or makespan."),
+        click.option("-a", "--algorithms", multiple=True, callback=names, metavar="A,B", help="Only these, in order."),
+        click.option("--published", is_flag=True, help="Show the paper's values beside ours."),
+        click.option("--results", "folder", type=PATH, metavar="DIR", help="The runs (default: results/paper)."),
+    ):
+        command = option(command)
+    return command
 
 
 def open_results(folder: Path | None, *, needs_runs: bool, details: bool = False) -> "Results":

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from rsched.cli import options
-from rsched.cli.reports import open_results, stored_objective
+from rsched.cli.reports import open_results, reporting
 from rsched.errors import InputError, quote, suggest
 
 _PAPER = tuple("123456")
@@ -17,8 +17,7 @@ _FORMS = click.Choice(["markdown", "latex", "csv"], case_sensitive=False)
 
 @click.command()
 @click.argument("names", nargs=-1, metavar="[1-6 | runs | grid | summary | claims | agreement]...")
-@options.reporting
-@stored_objective
+@reporting
 @click.option("--format", "form", type=_FORMS, default="markdown")
 @click.option("--details", is_flag=True, help="With runs: add settings, seed, versions, hardware and schedule.")
 @click.option("--best-known", metavar="FILE", help="With summary: a CSV of each instance file's published value.")
@@ -51,7 +50,14 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
     best_known = None if given["best_known"] is None else read_best_known(given["best_known"])
     stored = open_results(folder, needs_runs=not set(names) <= set(_PAPER), details=given["details"])
     results = select(stored, given["algorithms"], given["objective"])
-    groups = {n: tables_named(results, n, with_published=given["published"], best_known=best_known) for n in names}
+    # A program expects every table that it asks for, and a file that is not written would keep its old figures.
+    even_empty = (form == "csv" or out is not None) and not stored.runs.empty
+    groups = {
+        name: tables_named(
+            results, name, with_published=given["published"], best_known=best_known, even_empty=even_empty
+        )
+        for name in names
+    }
     if empty := [name for name, group in groups.items() if not group]:
         what = f"table{'s' * (len(empty) > 1)} {', '.join(empty)}"
         click.echo(f"{results.folder} has no results for {what}.\nRun `{paper_command(stored)}`.", err=True)

@@ -27,15 +27,13 @@ _RIVALS = ("pr", "pre", *PSEUDOCODE)  # of PM, for bold
 _DATA = ["table", *CELL, "algorithm", "measure", "value", "ci95", "runs", "failed", "missing", "bold"]
 
 
-def paper_tables(results: Results, number: int, *, with_published: bool = False) -> list[Table]:
-    """One of the six tables, with the paper's cells whatever the results hold; none if they hold none of them."""
+def paper_table(results: Results, number: int, *, with_published: bool = False) -> Table:
+    """One of the six tables, with the paper's cells whatever the results hold."""
     objectives = list(on_paper_data(results)["objective"].unique())
     objective = RELAXED if RELAXED.name in objectives or not objectives else OBJECTIVES[objectives[0]]
     layout = published().query("table == @number")
     runs, columns = _runs_and_columns(results, layout, objective.name)
     cells = _cells(runs, layout, columns)
-    if not (cells["runs"] + cells["failed"]).any():
-        return []
     row_key, group_key, sizes = _LAYOUTS[number]
     factor, unit, subject = (1000, " (ms)", "running time") if number == _TIMES else (1, "", objective.title)
     caption = f"Table {number}. Dependence of the {subject} on {sizes}"
@@ -67,7 +65,7 @@ def paper_tables(results: Results, number: int, *, with_published: bool = False)
         for group, label in zip(first[group_key], first["label"], strict=True)
     ]
     data = cells[_DATA + ["published"] * with_published + ["label", "bracket", "gap"]]
-    return [Table(f"table{number}", caption, [("", row_key), *heads], rows, data, notes)]
+    return Table(f"table{number}", caption, [("", row_key), *heads], rows, data, notes)
 
 
 def _title(label: str) -> str:

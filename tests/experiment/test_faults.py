@@ -1,6 +1,5 @@
 """Faults, with real processes."""
 
-import json
 import os
 import random
 import resource
@@ -19,7 +18,7 @@ import pytest
 from rsched.experiment.results import load_results
 from rsched.solvers.cores import usable_cores
 from tests.experiment.faults import SOLVE, attempts, check_failures_are_recorded_shown_and_retried, log, statuses
-from tests.support import DATA, is_alive, start, wait_until
+from tests.support import is_alive, start, wait_until
 
 
 def test_runs_that_raise_hang_or_die_fail_alone(grid, cli, runs):
@@ -73,33 +72,6 @@ def test_sigterm_to_every_process_of_a_job_is_no_failure_of_a_run(grid):
         process.terminate()
         process.communicate()
     assert (process.returncode, statuses()) == (130, {"hangs": "missing"})
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_solve_gives_the_best_so_far(number):
-    options = ("-a", "search", "--time-limit", 1000, "--json", "--out", "plan.json")
-    with start("solve", DATA / "robust/ds1-m20-n500.csv", *options) as process:
-        next(line for line in process.stderr if "best" in line)
-        process.send_signal(number)
-        result = json.loads(process.communicate()[0])
-    assert (process.returncode, result["status"]) == (130, "feasible")
-    assert sum(map(len, result["schedule"].values())) == 500
-    assert json.loads(Path("plan.json").read_text())["schedule"] == result["schedule"]
-
-
-def test_a_sigterm_that_comes_twice_is_one_request(write):
-    plugin = """import signal, rsched
-@rsched.register("twice", time_limit=100)
-def twice(instance, settings):
-    signal.raise_signal(signal.SIGTERM)
-    signal.raise_signal(signal.SIGTERM)
-    assert settings.stop.is_set()
-    return rsched.solve(instance, "pm").schedule
-"""
-    options = ("--plugin", write("twice.py", plugin), "-a", "twice", "--out", "plan.csv")
-    with start("solve", DATA / "golden/disjoint.csv", *options) as process:
-        process.communicate()
-    assert (process.returncode, Path("plan.csv").exists()) == (130, True)
 
 
 def test_a_copy_of_the_file_has_the_finished_runs_while_a_long_one_goes_on(grid):

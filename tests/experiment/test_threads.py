@@ -1,18 +1,11 @@
-"""`threads`, for one solve and in a grid."""
+"""`threads`, in a grid."""
 
 import pytest
 
-import rsched
 from rsched.experiment import runner
 from rsched.experiment.config import read_config
 
 GRID = "grids: [{m: 2, n: [4, 5, 6, 7, 8, 9, 10, 11], datasets: DS1, iterations: 100, algorithms: %s}]"
-
-
-@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", 10**6])
-def test_a_bad_number_of_threads_is_refused(threads):
-    with pytest.raises(rsched.InputError, match="threads must be a whole number"):
-        rsched.solve(rsched.Instance.from_arrays([0], [0], [[1]]), threads=threads)
 
 
 @pytest.mark.parametrize(("threads", "jobs", "workers"), [(1, [], 7), (3, [], 2), (9, [], 1), (3, ["--jobs", 5], 5)])

@@ -108,6 +108,13 @@ def test_any_algorithms_come_in_the_order_asked_and_under_the_objective_asked(ow
     assert partly.stderr.startswith("out has no results for table 3.")
 
 
+def test_csv_and_files_have_even_a_table_with_no_stored_cell(own, write):
+    assert [row["missing"] for row in rows_of(own("3", "-a", "pm", "--format", "csv").stdout)] == ["1"] * 30
+    stale = write("tables/table3.md", "the figures of another study")
+    own("--out", "tables")
+    assert "120 cells missing" in stale.read_text()
+
+
 def test_what_is_not_proved_is_marked_and_bold_needs_a_proof():
     nan = math.nan
     columns = ["m", "algorithm", "value", "regret_lower", "lower_bound"]

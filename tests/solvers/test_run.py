@@ -44,3 +44,9 @@ def test_a_users_algorithm_is_checked_and_not_believed():
         rsched.solve(instance, "boasts")
     with pytest.raises(rsched.InputError, match="built-in"):
         rsched.register("PRE")
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", 10**6])
+def test_a_bad_number_of_threads_is_refused(threads):
+    with pytest.raises(rsched.InputError, match="threads must be a whole number"):
+        rsched.solve(rsched.Instance.from_arrays([0], [0], [[1]]), threads=threads)
