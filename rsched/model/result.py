@@ -53,11 +53,6 @@ class Change:
     carrying_on: Interval
     gain: Interval
 
-    def marks(self) -> dict[str, str]:
-        """A few words for each job that is new or has moved."""
-        moved = {job: "reordered" if source == target else f"from {source}" for job, source, target in self.moved}
-        return moved | dict.fromkeys(self.added, "new")
-
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
         return {

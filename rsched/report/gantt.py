@@ -33,6 +33,7 @@ _NOW: dict[str, Any] = {"color": GREEN, "linewidth": 1.8}
 _END: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 _BAR = (-0.44, 0.04)  # a row spans −0.5 to 0.5; its windows lie below its bars
 _LANES = (0.12, 0.42)
+_MOST_PAST = 2  # times what is still to come; more of the past would squeeze that
 
 
 class _Bar(NamedTuple):
@@ -114,6 +115,8 @@ class _Chart:
         begins = [plain.units(plain.release_min.min())] if n or not work.taken else []
         self._first = min([*begins, *(job.start for job in work.taken), *([] if self._now is None else [self._now])])
         self._last = max(self._last, self._now or self._last)
+        if n and self._now is not None:
+            self._first = max(self._first, self._now - _MOST_PAST * (self._last - self._now))
 
     def draw(self) -> None:
         self._frame()
@@ -174,10 +177,11 @@ class _Chart:
         rows = {name: i for i, name in enumerate(instance.machines)}
 
         def bar(name: str, machine: str, start: Fraction, finish: Fraction) -> _Bar:
-            return _Bar(name, rows[machine], float(start), float(max(start, finish)))
+            return _Bar(name, rows[machine], float(max(start, self._first)), float(max(start, finish)))
 
         busy = [bar("", machine, since, calendar.worked(until)) for machine, until in instance.shop.busy]
-        started = [bar(entry.job, entry.machine, start, finish) for entry, start, finish in self._work.taken]
+        shown = (job for job in self._work.taken if job.finish >= self._first)
+        started = [bar(entry.job, entry.machine, start, finish) for entry, start, finish in shown]
         for bars, style in ((busy, _BUSY), (started, _STARTED)):
             if bars:
                 boxes = _boxes(*map(np.array, list(zip(*bars, strict=True))[1:]))

@@ -63,3 +63,12 @@ def test_a_font_installed_after_matplotlib_listed_its_fonts_is_found(cli, write,
     assert "no installed font" in cli("solve", jobs, "-a", "pm", "--gantt", "a.png").stderr
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [str(Path("new.ttf").resolve())])
     assert "no installed font" not in cli("solve", jobs, "-a", "pm", "--gantt", "a.png").stderr
+
+
+def test_the_distant_past_is_left_out(write):
+    instance = rsched.read(write("f.csv", HEADER + "A,0,0,10,\nB,0,0,50,\nC,0,0,10,\n"), now=1000)
+    plan = rsched.read_plan(write("plan.csv", "machine,job,started\nM1,A,0\nM1,B,950\nM1,C,"), instance)
+    ax = Figure().subplots()
+    rsched.gantt(rsched.evaluate(instance, plan), ax)
+    assert ax.get_xlim() == pytest.approx((980, 1010), abs=0.5)
+    assert {text.get_text(): text.get_position()[0] for text in ax.texts} == {"B": 990, "C": 1005}

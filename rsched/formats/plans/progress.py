@@ -36,6 +36,8 @@ def progress_of(entries: Entries, instance: Instance, date_order: str | None) ->
     added, dropped = [job for job in instance.jobs if job not in planned], [job for job in planned if job not in listed]
     begun = {entry.job for entry in work.instance.shop.started}
     dropped = [job for job in dropped if job not in begun]
+    if instance.shop.now is not None and not begun:
+        log.warning("%s: no job has a time under 'started' or 'finished', so none counts as begun", entries.name)
     for what, jobs in (("new since this plan", added), ("no longer in the list", dropped)):
         if jobs:
             log.info("%s: %s %s: %s", entries.name, counted(len(jobs), "job"), what, printable(listing(jobs)))
@@ -164,7 +166,9 @@ class _Starts:
                     f"two jobs run on {quote(one.machine)} at once: {quote(other.job)}, and {quote(one.job)} of "
                     f"{self._rows[one.job].place}, which {until}; enter when each started and finished",
                 )
-        if jobs and jobs[-1].finish is None and now is not None and (end := times[jobs[-1].job][1]) < now:
+        if now is None or not jobs or dict(self._instance.shop.busy).get(jobs[-1].machine, now) > now:
+            return
+        if jobs[-1].finish is None and (end := times[jobs[-1].job][1]) < now:
             log.warning(
                 "%s: job %s is taken to have finished at %s; if it still runs, say so with --busy-until",
                 self._entries.place(self._rows[jobs[-1].job]),

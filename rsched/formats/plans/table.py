@@ -6,7 +6,7 @@ from fractions import Fraction
 from rsched.errors import quote
 from rsched.formats.cells.grid import Cell, Unsaved, name_of
 from rsched.formats.plans.existing import Existing
-from rsched.model.result import Evaluation, Result
+from rsched.model.result import Change, Evaluation, Result
 from rsched.model.ticks import plain
 from rsched.model.timetable import Slot, started_times
 
@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 
 TO_FILL_IN = ("started", "finished")
 _CHANGE = "change"
+_NEW, _REORDERED, _FROM = "new", "reordered", "from {}"  # the marks in that column
 
 
 class PlanTable:
@@ -31,8 +32,7 @@ class PlanTable:
         self.rows: list[list[Cell]] = [[*slot[:3], plain(slot.processing), *slot[4:]] for slot in result.slots()]
         if self.is_for_floor:
             self._add_entries()
-            if isinstance(result, Result) and result.change:
-                self._add_column(_CHANGE, result.change.marks())
+            self._add_changes(existing)
             self._add_own_columns(existing)
 
     def text_rows(self) -> list[list[Cell]]:
@@ -58,6 +58,17 @@ class PlanTable:
         self._add_column(TO_FILL_IN[0], {entry.job: entry.start for entry in started})
         self._add_column(TO_FILL_IN[1], {entry.job: entry.finish for entry in started})
 
+    def _add_changes(self, existing: Existing) -> None:
+        """The last plan's marks give way to this one's, but whatever else was typed there stays."""
+        change = self.result.change if isinstance(self.result, Result) else None
+        marks = {job: [mark] for job, mark in _marks(change).items()} if change else {}
+        ours = {"", _NEW, _REORDERED, *map(_FROM.format, self.result.instance.machines)}
+        for entry in existing.entries.rows:
+            if typed := [text for text in name_of(entry.cells.get(_CHANGE, "")).split("; ") if text not in ours]:
+                marks.setdefault(entry.job, []).extend(typed)
+        if change or marks:
+            self._add_column(_CHANGE, {job: "; ".join(texts) for job, texts in marks.items()})
+
     def _add_own_columns(self, existing: Existing) -> None:
         entries, jobs = existing.entries, {row[2] for row in self.rows}
         ours = {*self.header, _CHANGE, *entries.titles.values()}
@@ -69,3 +80,8 @@ class PlanTable:
                 log.warning(
                     "%s: job %s leaves the plan with its %s: %s", entries.name, quote(job), quote(title), cells[job]
                 )
+
+
+def _marks(change: Change) -> dict[str, str]:
+    moved = {job: _REORDERED if source == target else _FROM.format(source) for job, source, target in change.moved}
+    return moved | dict.fromkeys(change.added, _NEW)

@@ -29,7 +29,7 @@ _DAY, _ENTERED_DAY = "ddd d mmm", "yyyy-mm-dd"  # an entry shows its year, which
 _WIDEST = 50  # characters
 _BOLD = Font("Calibri", 11, bold=True)
 _HEADER, _TO_FILL = (PatternFill("solid", fgColor=colour) for colour in ("DDE6EE", "FFF9DB"))
-_CENTRED = Alignment(horizontal="center")
+_CENTRED = Alignment(horizontal="center", shrink_to_fit=True)  # or a longer name of a month would show as ###
 _RULE = Border(top=Side("medium"))
 
 Sheet = Any
@@ -50,7 +50,7 @@ def workbook(table: PlanTable, existing: Existing) -> bytes:
     _fill(summary, summary_rows(table), instance)
     for row in summary.iter_rows():
         for cell in row:
-            cell.alignment = Alignment(horizontal="left")
+            cell.alignment = Alignment(horizontal="left", shrink_to_fit=cell.is_date)
             if cell.row == 1 or summary.cell(cell.row - 1, 1).value is None:
                 cell.font = _BOLD
     for sheet in book:

@@ -74,3 +74,12 @@ def test_a_comment_follows_its_job(cli, write):
     found = {cell.value: cell.comment.text for cell in openpyxl.load_workbook("plan.xlsx")["Plan"]["C"] if cell.comment}
     assert found == {job: f"ask about {job}" for job in "BCD"}
     assert "job 'A' leaves the plan with its comment: ask about A" in done.stderr
+
+
+def test_a_remark_among_the_changes_outlasts_the_marks(cli, write):
+    jobs = write("f.csv", JOBS)
+    cli("plan", jobs, "--out", "plan.xlsx")
+    fill_in("plan.xlsx", {("A", "change"): "from M2; from stores", ("B", "change"): "new"})
+    cli("plan", jobs, "--start", "plan.xlsx", "--out", "plan.xlsx")
+    marks = {job: row["change"] for job, row in sheet_rows("plan.xlsx").items() if row["change"]}
+    assert marks == {"A": "from stores"}

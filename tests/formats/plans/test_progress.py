@@ -55,8 +55,9 @@ def test_a_time_typed_without_its_date_is_today(cli, write):
 
 
 def test_an_overdue_job_frees_its_machine_with_a_note(cli, write):
-    done = cli("plan", write("f.csv", JOBS), "--now", "09:30", "--start", write("plan.csv", FILLED + "M1,A,08:00,"))
-    assert "job 'A' is taken to have finished at 09:00" in done.stderr
+    command = ("plan", write("f.csv", JOBS), "--now", "09:30", "--start", write("plan.csv", FILLED + "M1,A,08:00,"))
+    assert "job 'A' is taken to have finished at 09:00" in cli(*command).stderr
+    assert "taken to have finished" not in cli(*command, "--busy-until", "M1=10:00").stderr
 
 
 def test_on_a_night_shift_a_time_without_its_date_may_be_yesterday(cli, write):
@@ -78,3 +79,8 @@ def test_a_waiting_job_leaves_a_machine_that_can_no_longer_run_it(cli, write):
     assert "row 3: job 'B' can no longer run on 'M2'" in done.stderr
     assert "B" in json.loads(done.stdout)["schedule"]["M1"]
     assert "cannot run on machine 'M2'" in cli("evaluate", jobs, plan, "--now", "08:00", status=2).stderr
+
+
+def test_a_plan_with_no_entries_gets_a_note(cli, write):
+    plan = write("plan.csv", "machine,job,began\nM1,A,08:00")
+    assert "none counts as begun" in cli("plan", write("f.csv", JOBS), "--now", "08:30", "--start", plan).stderr
