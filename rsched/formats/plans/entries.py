@@ -76,7 +76,7 @@ def file_entries(source: Source, encoding: str | None, sheet: str | None) -> Ent
     """The plan in a file of any format."""
     if source.is_workbook:
         book = Workbook(source)
-        sheets = [sheet] if sheet else plan_sheets(book)
+        sheets = [sheet] if sheet else book.likeliest(_header_score)
         if len(sheets) > 1:
             raise book.undecided(sheets, "--plan-sheet")
         return table_entries(book.grid(sheets[0]))
@@ -84,11 +84,6 @@ def file_entries(source: Source, encoding: str | None, sheet: str | None) -> Ent
     if is_json(text):
         return _json_entries(source.name, parse_json(source.name, text))
     return table_entries(text_grid(source.name, text, _header_score))
-
-
-def plan_sheets(book: Workbook) -> list[str]:
-    """The sheets that look most like a plan."""
-    return book.likeliest(_header_score)
 
 
 def table_entries(grid: Grid) -> Entries:

@@ -1,6 +1,6 @@
 """What a person has put into the plan that is about to be replaced."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,7 +9,7 @@ from pathlib import Path
 from rsched.errors import InputError, advice, quote
 from rsched.formats.cells.grid import Cell
 from rsched.formats.cells.workbook import Workbook
-from rsched.formats.plans.entries import Entries, file_entries, plan_sheets, table_entries
+from rsched.formats.plans.entries import Entries, file_entries, table_entries
 from rsched.formats.plans.progress import entered, moments_for
 from rsched.formats.plans.reader import with_names_of
 from rsched.formats.source import Source
@@ -50,10 +50,11 @@ class Existing:
         source = Source.open(path)
         if source.is_workbook:
             book = Workbook(source)
-            sheet = min(plan_sheets(book), key=lambda name: name != SHEET)
-            grid = book.peek(sheet)
-            with _unless_to_fill_in(str(grid.top)):
-                return cls(path, table_entries(grid), source.data, sheet)
+            for sheet in sorted(book.visible, key=lambda name: name != SHEET):
+                grid = book.peek(sheet)
+                with _unless_to_fill_in([cell for _, row in grid.top for cell in row]):
+                    if (entries := table_entries(grid)).is_to_fill_in:
+                        return cls(path, entries, source.data, sheet)
             return None
         with suppress(InputError):
             return cls(path, file_entries(source, None, None))
@@ -82,6 +83,6 @@ class Existing:
                 )
 
 
-def _unless_to_fill_in(text: str) -> AbstractContextManager[None]:
+def _unless_to_fill_in(text: Container[str]) -> AbstractContextManager[None]:
     """Suppresses a refusal to read a file, unless its text has the words that head the columns to fill in."""
     return nullcontext() if "started" in text and "finished" in text else suppress(InputError)
