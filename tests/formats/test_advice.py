@@ -73,6 +73,26 @@ OPTIONS = [
     ("job,Kone,Kesto / a,7,6 / a,3,9", "--layout long", {"--duration Kesto": "3 7: a 0 9 6"}),
     ("Kpl,machine,time / 7,S,6 / 7,D,9", "--layout long", {"--job Kpl": "S D: 7 0 6 9"}),
     ("job,step,machine,time / a,1,S,6 / a,2,D,9", "", {"--ignore step": "S D: a 0 6 9"}),
+    ("job,machine,time,order / a,S,6,1 / a,D,9,2 / b,D,5,1", "", {"--ignore order": "S D: a 0 6 9; b 0 - 5"}),
+    (
+        "Product,Line,Hours / a,S,6 / a,D,9 / b,S,8",
+        "",
+        {"--job Product": "S D: a 0 6 9; b 0 8 -", "--ignore Product": "S D: J1 0 6 -; J2 0 - 9; J3 0 8 -"},
+    ),
+    ("job,time,VM / a,5,V1 / b,6,V2", "--count 2", {"--ignore VM": "M1 M2: a 0 5 5; b 0 6 6"}),
+    ("job,day,arrival,M1 / a,Mon,8:00,5 / b,Tue,7:00,6", "", {"--ignore day": "M1: a 480 5; b 420 6"}),
+    ("job,Datum,Uhrzeit,M1 / a,13.1.2027,8:00,5", "", {"--release Datum,Uhrzeit": "M1: a 480 5"}),
+    ("job,release,Day shift / a,0,5", "", {'--duration "Day shift"': "Day shift: a 0 5"}),
+    ("job,release,A shift,B shift / a,0,5,6", "", {'--machines "A shift,B shift"': "A shift B shift: a 0 5 6"}),
+    ("job,release,optimistic,pessimistic / a,0,5,9", "", {"--duration optimistic": "optimistic: a 0 5"}),
+    (
+        "Job,1,2 / M1,6,8",
+        "",
+        {"--layout machines-by-jobs": "M1: 1 0 6; 2 0 8", "--layout jobs-by-machines": "1 2: M1 0 6 8"},
+    ),
+    ("Job,1,2 / Saw,6,8 / Weight,3,4", "", {"--layout machines-by-jobs": "Saw: 1 0 6; 2 0 8"}),
+    ("job,M1,M2,eligible / a,6,,M1", "", {"--ignore eligible": "M1 M2: a 0 6 -"}),
+    ("job,M1,M2,allowed_1,allowed_2 / a,6,,1,0", "", {"--ignore allowed_1,allowed_2": "M1 M2: a 0 6 -"}),
     ("job,op1,op2 / a,6,9", "", {"--machines op1,op2": "op1 op2: a 0 6 9"}),
     (
         "Kahn,M1 / 11,6 / 14,8 / 20,4",
@@ -112,6 +132,11 @@ OPTIONS = [
     (workbook(May=TIMES, June=TIMES[:2]), "--release none", {"--sheet May": AT_ZERO}),
 ]
 NOTES = [
+    ("job,time,machine / a,5,S / b,6,D", "--ignore machine --count 2", "M1 M2: a 0 5 5; b 0 6 6"),
+    ("job,release,p1,p2,e1,e2 / a,0,6,9,7,8", "--ignore e1,e2", "p1 p2: a 0 6 9"),
+    ("Kone,Työ 1,Työ 2 / Saha,6,8", "--layout machines-by-jobs", "Saha: Työ 1 0 6; Työ 2 0 8"),
+    ("All times in hours / job,arrival,M1 / a,8:00,2", "--unit hours", "M1: a 8 2"),
+    ("job,release,M1 / a,2027-01-04,2 / b,2027-01-06,1", "--unit days", "M1: a 0 2; b 2 1"),
     ("job,time / a,5", "--count 2", "M1 M2: a 0 5 5"),
     ("job,release,M1,M2,Zed / a,0,6,9,7", "--ignore Zed", "M1 M2: a 0 6 9"),
     ("Kahn,Saw,release / 17,6,0 / 12,8,2", "--job Kahn", "Saw: 17 0 6; 12 2 8"),
@@ -119,6 +144,20 @@ NOTES = [
 ]
 # A file, the advice, the edit that follows it, and the result.
 EDITS = [
+    ("job,M1,M2 / a,6,9 / Capacity,480,480", "delete the row", (" / Capacity,480,480", ""), "M1 M2: a 0 6 9"),
+    (
+        "job,arrival,time (ms) / a,0:01,500",
+        "convert it",
+        ("(ms) / a,0:01,500", "(s) / a,0:01,.5"),
+        "time (s): a 60 0.5",
+    ),
+    ("job,time (mm:ss) / a,1:30", "write 0:01:30", ("1:30", "0:01:30"), "time (mm:ss): a 0 1.5"),
+    (
+        "job,machine_1,time_1,machine_2,time_2 / a,2,6,1,9",
+        "write a row for each, under job,machine,time",
+        ("_1,time_1,machine_2,time_2 / a,2,6,", ",time / a,2,6 / a,"),
+        "1 2: a 0 9 6",
+    ),
     ("job,M1,M2 / a,6,9 / b,0,0", "delete the row", (" / b,0,0", ""), "M1 M2: a 0 6 9"),
     ("job,M1,M2 / a,6,9 / b,,", "fill one in", ("b,,", "b,8,"), "M1 M2: a 0 6 9; b 0 8 -"),
     ("job,machine,time / a,S,6 / A,D,9", "spell them alike", ("A,", "a,"), "S D: a 0 6 9"),

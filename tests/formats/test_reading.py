@@ -93,23 +93,6 @@ def test_notes_say_what_was_left_out_or_rounded(cli, write):
     assert json.loads(result.stdout)["worst_makespan"] == 3.234568
 
 
-@pytest.mark.parametrize(
-    ("text", "note"),
-    [
-        (HEADER + "A,46083.35,46083.4,20,30\n", "format them as dates"),
-        (HEADER + "A,0830,0915,20,30\n", "write them with a colon"),
-        (HEADER + "A,22:00,23:00,1,1\nB,00:30,01:00,1,1\n", "past midnight"),
-        ("job\trelease\tM1\nA\t0\t1.200\n", "if the point marks thousands"),
-        ("release,M1\n0,1\n", "named J1, J2"),
-    ],
-)
-def test_what_may_be_meant_otherwise_gets_a_note(caplog, text, note):
-    parse(CLEAN)
-    assert "WARNING" not in caplog.text
-    parse(text)
-    assert note in caplog.text
-
-
 def test_headers_that_are_machines_and_headers_that_are_not():
     machines = ("Oven (D)", "Press (S)", "Mill no 2", "Line #3", "1")
     others = ("Weight kg", "due_in_days", "DueDate", "Batch size", "Part no", "#", "Week", "max delay")

@@ -18,6 +18,9 @@ DIGESTS = {
     "e0102b06d249": "job,release,Saw / Total,0,6 / release,08,1 / time,1,2",
     "479a806d8ec6": "Week 12 / Order;Arrival;Mill (h) / a;08:20;1,5",
     "d9f7f4e435ff": '{"machines": ["B", "A"], "jobs": [{"id": 1, "release": 0, "p": {"A": 5}, "cores": 2}]}',
+    "c0a5e63bd7ee": "job,release,machine_id,M1,M2 / a,0,M1,6,9",
+    "3cda7cdac529": "job,release,Quality,Supplier,Power saw,Saw,Oven (G) / a,0,6,9,3,4,5",
+    "e00937c9e574": "job,date,arrival,M1 / a,2027-01-04,8:00,6 / b,2027-01-04,9:00,5",
     "02a9bff413f7": "2 / 3 / 1 2 3 / 4 5 6.5",
 }
 

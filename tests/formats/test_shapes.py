@@ -2,7 +2,6 @@
 
 import csv
 import io
-import logging
 import re
 
 import numpy as np
@@ -16,6 +15,8 @@ from tests.formats.support import brief, lines, parse, workbook
 TWO = "Saw Drill: a 0 6 9; b 2 8 -"
 NUMBERED = "M1 M2: a 0 6 9; b 0 8 5"
 UNNAMED = "M1 M2: J1 0 6 9; J2 0 8 5; J3 0 4 7"
+DATED = "M1: a 480-540 5; b 1860-1890 6"
+GERMAN = {"release": "Tag,Fenster", "date_order": "dmy"}
 ELIGIBLE = "P1 P2: a 0 5 -; b 2 6 6"
 
 TABLES = [
@@ -38,7 +39,27 @@ TABLES = [
     ("Työ,Saapuu,Saw,Drill / a,0,6,9 / b,2,8,", {"job": "työ", "release": "Saapuu"}, TWO),
     ("job,release,Mill,Lathe / a,0,5,6", {"count": "mill=2"}, "Mill 1 Mill 2 Lathe: a 0 5 5 6"),
     ("job,M1,M2 / a,5,6", {"count": {"M2": 2}}, "M1 M2-1 M2-2: a 0 5 6 6"),
+    ("Teil,Freigabe,Saw,Drill,Liefertermin,Stückzahl / a,0,6,9,8,7 / b,2,8,,9,5", {"release": "Freigabe"}, TWO),
+    ("job,release,Saw,Drill,Échéance,Poids,优先级 / a,0,6,9,8,7,5 / b,2,8,,9,5,6", {}, TWO),
+    ("job,release,Saw,Drill,Filament (g),Fill %,Gain (€) / a,0,6,9,8,7,5 / b,2,8,,9,5,6", {}, TWO),
+    ("job,release,Saw,Drill,energy_saw,energy_drill / a,0,6,9,8,7 / b,2,8,,9,5", {}, TWO),
+    ("job,release,Saw time,Saw noise,Drill time / a,0,6,7,9", {}, "Saw time Drill time: a 0 6 9"),
+    ("job,release,Saw,Power saw,Band saw / a,0,6,7,9", {}, "Saw Power saw Band saw: a 0 6 7 9"),
+    ("Job,Release,Time,,Cost, / ,,Saw,Drill,Saw,Drill / a,0,6,9,7,7 / b,2,8,,5,6", {}, TWO),
+    ("job,part,material,release,Saw,Drill / a,hub,tin,0,6,9 / b,rim,tin,2,8,", {}, TWO),
+    ("job,r,d,w,M1,M2 / a,0,9,7,6,9 / b,0,9,8,8,5", {}, NUMBERED),
+    ("ジョブ,機械A,機械B / 甲,6,9", {}, "機械A 機械B: 甲 0 6 9"),
+    # Dates beside times, and units
+    ("job,date,from,to,M1 / a,2027-01-04,8:00,9:00,5 / b,2027-01-05,7:00,7h30,6", {}, DATED),
+    ("job,Tag,Fenster,M1 / a,4.1.2027,8:00-9:00,5 / b,5.1.2027,7:00-7:30,6", GERMAN, DATED),
+    ("job,release time,release date,M1 / a,8:00,2027-01-04,5", {}, "M1: a 480 5"),
+    ("job,arrival,Hours on Saw,Hours on Oven / a,8:00,1.5,2", {}, "Hours on Saw Hours on Oven: a 8 1.5 2"),
+    ("job,arrival,M1_h,M2_h / a,8:00,1.5,2", {}, "M1_h M2_h: a 8 1.5 2"),
     # One duration
+    ("job,release,Print time,Grams / a,0,5,40", {"count": 2}, "M1 M2: a 0 5 5"),
+    ("job,release,mean,std / a,0,5,2", {}, "mean: a 0 5"),
+    ("job,time,machines / a,5,A / b,6,AB / c,3,both / d,4,B", {}, "A B: a 0 5 -; b 0 6 6; c 0 3 3; d 0 - 4"),
+    ("job,release,time,machines / a,0,5,P1 / b,2,6,P1 oder P2", {}, ELIGIBLE),
     ("Job,p_j,r_j,d_j,w_j / a,5,0,9,1 / b,7,3,12,2", {"count": 2}, "M1 M2: a 0 5 5; b 3 7 7"),
     ("Job,R,P,D / a,0,5,9 / b,3,7,12", {"count": 1}, "M1: a 0 5; b 3 7"),
     ("r,p,q / 0,5,9 / 3,7,12", {}, "p: J1 0 5; J2 3 7"),
@@ -67,7 +88,10 @@ TABLES = [
     ("job,release,machine,time,eligible / a,0,Saw,6,1 / a,0,Drill,9,1 / b,2,Saw,8,1 / b,2,Drill,3,0", {}, TWO),
     ("job,release,machine_id,machine,time,cost / a,0,1,Saw,6,3 / a,0,2,Drill,9,4 / b,2,1,Saw,8,3", {}, TWO),
     ("Työ,Kone,Kesto / a,M2,9 / a,M1,6 / b,M1,8 / b,M2,5", {"layout": "long"}, NUMBERED),
+    ("task,release,worker,time / a,0,Saw,6 / a,0,Drill,9 / b,2,Saw,8", {}, TWO),
     # A row for each machine
+    ("Employee,Report A,Report B / Ann,6,8", {}, "Ann: Report A 0 6; Report B 0 8"),
+    ("Jobs,1,2 / Machine 1,6,8", {}, "Machine 1: 1 0 6; 2 0 8"),
     ("Job,a,b / Release,0,2 / Saw,6,8 / Drill,9,-", {}, TWO),
     ("Job,a,b / earliest,0,2 / latest,1,2 / Saw,6,8", {}, "Saw: a 0-1 6; b 2 8"),
     ("job,1,2 / p_j,5,7 / r_j,0,3 / d_j,9,9", {"count": 2}, "M1 M2: 1 0 5 5; 2 3 7 7"),
@@ -104,6 +128,8 @@ OTHER_TEXT = [
     ('{"times": [[6, 9]], "release_min": [1], "release_max": [2]}', {}, "M1 M2: J1 1-2 6 9"),
     ('{"release": {"a": 0, "b": 2}, "times": {"Saw": {"b": 8, "a": 6}, "Drill": {"a": 9}}}', {}, TWO),
     ('{"job": ["a", "b"], "release": [0, 2], "Saw": [6, 8], "Drill": [9, null]}', {}, TWO),
+    ('[{"id": "a", "release": {"min": 0, "max": 2}, "on": [{"machine": "S", "time": 5}]}]', {}, "S: a 0-2 5"),
+    ('{"jobs": [{"id": "a", "time": 5}], "machines": [{"type": "saw", "id": "S"}]}', {}, "S: a 0 5"),
     ('{"jobs": [{"id": "a", "duration": 5}], "release_dates": [3]}', {}, "duration: a 3 5"),
     ('{"jobs": [{"id": "a", "release": 3}], "machines": ["S", "D"], "times": [[5, 6]]}', {}, "S D: a 3 5 6"),
 ]
@@ -111,7 +137,9 @@ OTHER_TEXT = [
 
 def as_workbook(text):
     rows = csv.reader(io.StringIO(text))
-    return workbook(S=[[float(c) if re.fullmatch(r"[0-9.]+", c) else c or None for c in row] for row in rows])
+    return workbook(
+        S=[[float(c) if re.fullmatch(r"[0-9]+([.][0-9]+)?", c) else c or None for c in row] for row in rows]
+    )
 
 
 @pytest.mark.parametrize(("text", "options", "expected"), TABLES + OTHER_TEXT)
@@ -175,6 +203,13 @@ def test_a_fault_in_a_joined_sheet_names_that_sheet_and_row():
         ("job,time,P1,P2 / a,5,1,0 / b,6,0,0", "row 3: job 'b' has no machine"),
         ('job,times / a,"[6, 9]" / b,"[8, 5]" / c,[4]', "row 4, column 'times': '.4.' has 1 time for 2 machines"),
         ("job release M1 notes / a 0 6 x / b 8 y", "row 3: the row is short"),
+        ("job,time,machines / a,5,M1 / b,6,TBD", "row 3, column 'machines': 'TBD' names no machine"),
+        ("job,time,machines / a,5,Saw / b,6,all but Saw", "'all but Saw' may be one machine or several"),
+        ("job,time,machines / a,5,M1;M2 / b,6,M1/2", "'M1/2' may be one machine or several"),
+        ("job,time,machines / a,5,M1;M2 / b,6,M1;2", "'M1;2' may be one machine or several"),
+        ("job,release,duration / a,0,10-15 / b,0,5-8", "row 2, column 'duration': '10-15' is not a number\n"),
+        ('[{"id": 1, "operations": [{"machine": "S", "time": 5}]}]', "job 1: 'operations' gives a job several steps"),
+        ('[{"id": 1, "on": [{"time": 5}]}]', "job 1: each object in 'on' needs"),
         ("machine,speed / M1,1 / M2,2", "this seems to list machines"),
         ('{"times": [[6, 9], [8]], "release": [0, 1]}', "key 'times', row 2: every row"),
         ('{"times": [[6, 9], [8, 5], [4, 7]], "release": [0], "m": 2}', "times for 3 jobs, but the file has 1"),
@@ -183,42 +218,6 @@ def test_a_fault_in_a_joined_sheet_names_that_sheet_and_row():
 def test_refusals_name_the_place_and_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         parse(lines(text))
-
-
-@pytest.mark.parametrize(
-    ("values", "doubt"),
-    [((1, 2, 3), "counts 1, 2, 3"), ((1, "", 1), "holds only 1"), ((512, 256, 1024), "is on another scale")],
-)
-def test_an_odd_machine_is_doubted_aloud(caplog, values, doubt):
-    text = "job,release,Saw,Drill,Zed / a,0,6,9,{} / b,2,8,5,{} / c,3,4,7,{}"
-    parse(lines(text.format(7, 5, 6)))
-    assert "WARNING" not in caplog.text
-    parse(lines(text.format(*values)))
-    assert [f"'Zed' is read as a machine, but {doubt}" in note for note in caplog.messages if "but" in note] == [True]
-
-
-@pytest.mark.parametrize(
-    ("text", "options", "note"),
-    [
-        ("job,Qty,Cycle time / a,100,5", {}, "is not multiplied by 'Qty'"),
-        ("job,M1,M2 / a,5,6 / b,1,2 / Yhteensä,6,8", {}, "row 4 is read as a job, but is the sum of the others"),
-        ("job,release,op1,op2 / a,0,5,6", {}, "a job's steps are a different problem"),
-        ("1,5,6 / 2,7,8 / 3,4,4", {"layout": "jobs-by-machines"}, "'1' is read as a machine, but counts 1, 2, 3"),
-        ("3 / 7 / 5 / 6", {"count": 2}, "row 1 is read as a job; if it gives the sizes, delete it"),
-    ],
-)
-def test_what_may_be_meant_otherwise_gets_a_note(caplog, text, options, note):
-    parse(lines(text), **options)
-    assert note in caplog.text
-
-
-def test_one_line_says_what_was_read_and_a_plain_file_gets_no_more(caplog):
-    caplog.set_level(logging.INFO, "rsched")
-    parse(lines("Order,earliest,latest,Saw,Drill / a,0,1,6,- / b,2,2,8,5"))
-    assert caplog.messages == [
-        "f: read as a column for each machine; jobs in 'Order'; releases in 'earliest', 'latest'; "
-        "2 machines: Saw, Drill"
-    ]
 
 
 MANY = range(30)

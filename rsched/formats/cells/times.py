@@ -32,6 +32,21 @@ def looks_like_time(cell: Cell) -> bool:
     return isinstance(cell, date | time | timedelta)
 
 
+def is_date(cell: Cell) -> bool:
+    """Whether the cell has a date, and not just a time of day."""
+    return looks_like_time(cell) and duration_of(cell) is None and not _is_of_day(cell)
+
+
+def on_day(day: Cell, clock: Cell) -> Cell:
+    """A date and a time of day as one cell, as it would be typed."""
+    if isinstance(day, datetime) and day.time() == time():
+        day = day.date()
+    if not isinstance(clock, str) and (length := duration_of(clock)) is not None:
+        minutes, seconds = divmod(length.total_seconds(), 60)
+        clock = f"{int(minutes) // 60}:{int(minutes) % 60:02}:{seconds:06.3f}"
+    return f"{day} {_western(str(clock))}".strip() if clock != "" else ""
+
+
 class TimeReader:
     """Reads the times of one file. Day or month comes first as given, or as some date in the file demands."""
 
@@ -87,9 +102,14 @@ def kind_of(moment: Moment) -> str:
     return "a date with a time zone" if moment.tzinfo else "a date without a time zone"
 
 
+def _is_of_day(cell: Cell) -> bool:
+    return isinstance(cell, str) and any(form.fullmatch(_western(cell)) for form in (_CLOCK, _HOUR))
+
+
 def _western(text: str) -> str:
-    """'2026年3月2日 8時30分' as '2026-3-2 8:30', and 'PT24H30M00S', as ods has a time past 24:00, as '24:30:00'."""
+    """'2026年3月2日 8時30分' as '2026-3-2 8:30', '8h30' as '8:30', and an ods file's 'PT24H30M00S' as '24:30:00'."""
     if text.isascii():
+        text = re.sub(r"^(\d\d?) ?h ?(\d\d)$", r"\1:\2", text) if "h" in text else text
         return re.sub(r"^PT(\d+)H(\d\d)M([\d.]+)S$", r"\1:\2:\3", text) if text.startswith("PT") else text
     text = re.sub(r"^(\d{4})年(\d{1,2})月(\d{1,2})日\s*", r"\1-\2-\3 ", narrow(text)).strip()
     return re.sub(r"(\d{1,2})[時时点](?:(\d{1,2})分)?$", lambda clock: f"{clock[1]}:{clock[2] or '':0>2}", text)

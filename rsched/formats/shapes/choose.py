@@ -3,15 +3,15 @@
 import logging
 
 from rsched.errors import Problems, advice, counted, listing, printable, quote
-from rsched.formats.options import ReadOptions
+from rsched.formats.options import MACHINES_BY_JOBS, ReadOptions
 from rsched.formats.shapes import long, machine_columns, one_duration, time_lists
-from rsched.formats.shapes.doubts import doubts_about_machines
+from rsched.formats.shapes.doubts import doubts_about_facts, doubts_about_machines
 from rsched.formats.shapes.names import copied
 from rsched.formats.shapes.releases import check_none
 from rsched.formats.shapes.roles import Roles, find_roles, is_open
 from rsched.formats.shapes.table import Column, Reading, Table, titled, titles
 from rsched.formats.shapes.values import instance_of
-from rsched.formats.shapes.words import all_numbered, hints_at_release, numbered_alike, stem
+from rsched.formats.shapes.words import all_numbered, hints_at_release, numbered_alike, says, sides, stem
 from rsched.model.instance import Instance
 
 log = logging.getLogger(__name__)
@@ -29,14 +29,7 @@ def instance_from(table: Table, options: ReadOptions) -> Instance:
     left_out = [column for column in roles.rest if column not in used and column.title]
     if not roles.releases and not options.has_no_release:
         check_none(table, _unexplained(roles, timed, left_out))
-    if left_out and options.machines is None:
-        hint = "" if reading.used and not any(map(is_open, left_out)) else "; --machines picks the columns"
-        table.notes.append(f"not read as machines: {titled(left_out)}{hint}")
-    if roles.job is None and table.has_header and not table.shape:
-        first = table.columns[0]
-        may_name = first in timed and first.is_unique and first.title not in numbered_alike(titles(timed))
-        hint = f"; if {titled([first])} names them, use {advice('--job', first.title, listed=False)}"
-        table.notes.append(f"no column is headed 'job', so the jobs are named J1, J2 and so on{hint * may_name}")
+    table.notes += _assumptions(roles, reading, timed, left_out) + doubts_about_facts(reading, left_out)
     reading.machines = copied(table, reading, options)
     _check_names(table, reading)
     instance = instance_of(table, reading, options)
@@ -46,6 +39,29 @@ def instance_from(table: Table, options: ReadOptions) -> Instance:
     for note in table.notes:
         log.warning("%s: %s", table.name, note)
     return instance
+
+
+def _assumptions(roles: Roles, reading: Reading, timed: list[Column], left_out: list[Column]) -> list[str]:
+    """Notes on what the header left open."""
+    table, options, notes = roles.table, roles.options, []
+    if left_out and options.machines is None:
+        hint = "" if reading.used and not any(map(is_open, left_out)) else "; --machines picks the columns"
+        notes.append(f"not read as machines: {titled(left_out)}{hint}")
+    if not table.has_header or table.shape:
+        return notes
+    if roles.job is None:
+        first = table.columns[0]
+        may_name = first in timed and first.is_unique and first.title not in numbered_alike(titles(timed))
+        hint = f"; if {titled([first])} names them, use {advice('--job', first.title, listed=False)}"
+        notes.append(f"no column is headed 'job', so the jobs are named J1, J2 and so on{hint * may_name}")
+    elif timed[1:] and not (roles.releases or options.layout or options.job or options.machines):
+        corner = roles.job.title
+        has_jobs_down = corner and (not is_open(roles.job) or says(corner, "job") or sides(corner))
+        if not (
+            has_jobs_down or all_numbered(roles.job.names[:1], "a job") or all_numbered(titles(timed[:1]), "a machine")
+        ):
+            notes.append(f"each row is read as a job; if it is a machine, use {advice('--layout', MACHINES_BY_JOBS)}")
+    return notes
 
 
 def _unexplained(roles: Roles, timed: list[Column], left_out: list[Column]) -> list[Column]:

@@ -12,7 +12,19 @@ from rsched.formats.options import LONG, MACHINES_BY_JOBS, ReadOptions
 from rsched.formats.shapes import bare_matrix, machine_rows
 from rsched.formats.shapes.margins import is_units, trimmed
 from rsched.formats.shapes.table import ABSENT, Column, Table, counts_up, is_amount
-from rsched.formats.shapes.words import duration_rank, header_key, is_release, may_be_release, role_of, says, unit_named
+from rsched.formats.shapes.words import (
+    duration_rank,
+    header_key,
+    is_measure,
+    is_other_data,
+    is_release,
+    may_be_release,
+    role_of,
+    says,
+    speaks_of_time,
+    unit_mentioned,
+    unit_named,
+)
 from rsched.model.instance import check_size
 
 _MARGIN_ROWS = 5  # of units and totals, which do not count against the limits
@@ -73,7 +85,7 @@ def _headed(grid: Grid, at: int, options: ReadOptions) -> Table:
     first = next(k for k, cell in enumerate(header) if cell != "")
     is_spanned = "" in header[first:] or extent(below) > len(header)
     if is_spanned and below[first : first + 1] in ([""], [header[first]]) and _are_titles(below):
-        header = [lower or upper for upper, lower in zip([*header, *[""] * len(below)], below, strict=False)]
+        header = _under(header, below)
         at += 1
     elif at and header[0] == "" and grid.top[at - 1][0] == number - 1:
         above = [cell if role_of(cell) else "" for cell in grid.top[at - 1][1]]
@@ -83,7 +95,22 @@ def _headed(grid: Grid, at: int, options: ReadOptions) -> Table:
     for cell in header:
         if isinstance(cell, Unsaved):
             raise cell.refusal()
-    return _table(grid, (number, list(map(name_of, header))), grid.rows(at + 1), options)
+    table = _table(grid, (number, list(map(name_of, header))), grid.rows(at + 1), options)
+    texts = (cell for _, cells in grid.top[:at] for cell in cells[:_LOOKED_AT] if isinstance(cell, str))
+    table.unit_above = next(filter(None, map(unit_mentioned, texts)), None)
+    return table
+
+
+def _under(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
+    """The lower titles, but that 'Saw' below 'Cost' is 'Cost (Saw)'."""
+    upper, header, group = [*upper, *[""] * len(lower)], [], ""
+    for k, title in enumerate(lower):
+        if upper[k] != "":
+            name, spans = name_of(upper[k]), upper[k + 1] == "" and any(lower[k + 1 : k + 2])
+            is_fact = (is_other_data(name) or is_measure(name)) and not speaks_of_time(name)
+            group = name if title != "" and spans and is_fact else ""
+        header.append(f"{group} ({name_of(title)})" if group and title != "" else title or upper[k])
+    return header
 
 
 def _are_titles(cells: list[Cell]) -> bool:

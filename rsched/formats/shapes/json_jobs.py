@@ -10,7 +10,7 @@ from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.json_matrix import is_of_releases, is_times, matrix_table
 from rsched.formats.shapes.roles import is_open
 from rsched.formats.shapes.table import Column, Table
-from rsched.formats.shapes.words import duration_rank, header_key, is_setup, says
+from rsched.formats.shapes.words import duration_rank, header_key, is_setup, role_of, says
 from rsched.limits import MAX_MACHINES
 
 _JOBS = ("jobs", "tasks", "orders")
@@ -86,8 +86,9 @@ def _machines(name: str, fields: dict[str, Any]) -> tuple[list[str] | None, int 
         raise InputError(f'{name}: "machines" must be a list of names, or a number from 1 to {MAX_MACHINES:,}')
     listed = []
     for machine in given:
-        if isinstance(machine, dict) and machine and all(map(_is_name, machine)):
-            machine = next(iter(machine.values()))
+        if isinstance(machine, dict) and all(_is_name(key) or isinstance(machine[key], str) for key in machine):
+            is_plain = not any(map(is_of_releases, machine))
+            machine = next((machine[key] for key in machine if _is_name(key) and is_plain), machine)
         if isinstance(machine, dict | list):
             raise InputError(f'{name}: "machines" must be a list of names; give speeds as a time on each machine')
         listed.append(name_of(clean(machine)))
@@ -128,6 +129,10 @@ def _flatten(where: str, job: Any, listed: list[str] | None, nested: dict[str, N
     has_own = len(keys) > 1 and "machines" in map(header_key, keys)  # machines, to which its times apply
     for key, value in job.items():
         entries = [(clean(key), value)]
+        if isinstance(value, list) and value and all(isinstance(c, dict) and any(map(is_times, c)) for c in value):
+            value, keys = _choices(where, key, value), [*keys, key]
+        if isinstance(value, dict) and role_of(key) == "release":  # as in {"min": 0, "max": 3}
+            entries = [(f"{key} {end}", moment) for end, moment in value.items()]
         is_nested = isinstance(value, dict) or (isinstance(value, list) and listed)
         if is_nested and key in keys and not (has_own and isinstance(value, list)):
             entries = _times(where, value, listed)
@@ -137,6 +142,20 @@ def _flatten(where: str, job: Any, listed: list[str] | None, nested: dict[str, N
                 raise InputError(f"{where}: {quote(title)} is given twice")
             cells[title] = clean(cell)
     return cells
+
+
+def _choices(where: str, key: str, choices: list[dict[str, Any]]) -> dict[str, Any]:
+    """The times by machine, from objects such as {"machine": "Saw", "time": 6}."""
+    if says(key, "a step") or header_key(key) in _JOBS or "rout" in key.lower():
+        raise InputError(f"{where}: {quote(key)} gives a job several steps, which is a different problem")
+    times = {}
+    for choice in choices:
+        names = [name_of(clean(value)) for field, value in choice.items() if _is_name(field)]
+        found = [value for field, value in choice.items() if is_times(field)]
+        if not names or len(found) != 1 or names[0] in times or any(says(field, "a step") for field in choice):
+            raise InputError(f'{where}: each object in {quote(key)} needs a "machine" of its own, and a "time"')
+        times[names[0]] = found[0]
+    return times
 
 
 def _times(where: str, times: dict[str, Any] | list[Any], listed: list[str] | None) -> list[tuple[str, Any]]:

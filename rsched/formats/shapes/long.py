@@ -19,13 +19,15 @@ def read(roles: Roles) -> Reading | None:
     table, job, is_forced = roles.table, roles.job, roles.options.layout == LONG
     if job is None and is_forced:
         raise table.refusal(f"say which column names the jobs, as in {advice('--job', table.columns[0].title)}")
+    if job is None and roles.duration and not roles.options.layout and (machine := _machine_column(roles)):
+        _refuse_unnamed_jobs(roles, machine)
     if job is None or not (is_forced or (_repeats(roles, job) and not roles.options.layout)):
         return None
     machine = _machine_column(roles)
     if machine is None or roles.duration is None:
         _refuse_if_it_looks_long(roles, job, machine)
         return None
-    _refuse_steps(roles, job)
+    _refuse_steps(roles, job, machine)
     switches = [column for column in roles.rest if says(column.title, "allowed") and holds_flags(column)]
     barred = {k for rows in flagged(switches) for k in set(range(len(job.cells))).difference(rows)}
     names = spellings(machine.names)
@@ -64,6 +66,7 @@ def _machine_column(roles: Roles) -> Column | None:
     columns = roles.picked or roles.rest
     found = [column for column in columns if says(column.title, "machines") and not says(column.title, "allowed")]
     found = [column for column in found if says(column.title, "machine")] or found
+    found = found or [column for column in columns if says(column.title, "workers") and not column.has_amounts]
     if not found and roles.duration and (roles.options.layout == LONG or len(roles.picked or ()) == 1):
         found = roles.candidates
     # Of a machine's id and its name, either will do.
@@ -91,13 +94,27 @@ def _refuse_if_it_looks_long(roles: Roles, job: Column, machine: Column | None) 
         raise roles.table.refusal("no column names a machine, once for each job")
 
 
+def _refuse_unnamed_jobs(roles: Roles, machine: Column) -> None:
+    """A column such as 'Product', whose names recur on different machines, may be the jobs."""
+    rows = len(machine.names)
+    for column in roles.rest[:2] if len(machine.filled) < rows else ():
+        pairs = set(zip(column.names, machine.names, strict=True))
+        if "" not in column.names and len(column.filled) < len(pairs) == rows:
+            raise roles.table.refusal(
+                f"{titled([column])} repeats, each time with another machine; if it names the jobs, use "
+                f"{advice('--job', column.title, listed=False)}; "
+                f"if each row is a job, use {advice('--ignore', column.title)}"
+            )
+
+
 def _are_one(a: Column, b: Column) -> bool:
     return len(set(zip(a.names, b.names, strict=True))) == len(a.filled) == len(b.filled)
 
 
-def _refuse_steps(roles: Roles, job: Column) -> None:
+def _refuse_steps(roles: Roles, job: Column, machine: Column) -> None:
     for column in roles.rest:
         is_step = says(column.title, "a step") or (role_of(column.title) == "job" and "task" in column.title.lower())
+        is_step = is_step or (says(column.title, "position") and not _are_one(column, machine))
         if is_step and len(set(zip(job.names, column.names, strict=True))) > len(set(job.names)):
             raise roles.table.refusal(
                 f"{titled([column])} gives a job several steps, which is a different problem: rsched runs each job "

@@ -32,6 +32,8 @@ def has_roles_down(grid: Grid, score: HeaderScore) -> bool:
     if not titled_rows or any(is_amount(label) for label, *_ in rows[titled_rows[0] :][1:2]):
         return False
     above = rows[: titled_rows[0] + 1]
+    if all_numbered([name_of(cell) for cell in rows[0][1:_LOOKED_AT] if cell != ""], "a machine"):
+        return False
     if any(_is_role(cell) for cells in above for cell in cells[1 : limits.MAX_MACHINES]):
         return False
     return score([label for label, *_ in rows if not is_amount(label)]) > max(map(score, above))
@@ -58,9 +60,15 @@ def fits(table: Table, options: ReadOptions) -> bool:
         return first.is_unique
     if not across or (options.release and not options.has_no_release) or any(map(_is_release, (first.title, *words))):
         return False
-    if all_numbered(across, "a job") or (role_of(first.title) != "job" and all_numbered(first.names, "a machine")):
+    has_machines_down = all_numbered(first.names, "a machine")
+    is_torn = has_machines_down and role_of(first.title) == "job" and stem(first.names[0]) == "m"
+    if is_torn and options.machines:
+        return False
+    if is_torn and not all_numbered(across, "a job"):
+        raise table.refusal(f"the corner says that rows are jobs, but they are named as machines: {EITHER_WAY}")
+    if has_machines_down or all_numbered(across, "a job"):
         return first.is_unique or first.has_amounts
-    if says(first.title, "machines"):
+    if says(first.title, "machines") or says(first.title, "workers"):
         return first.is_unique
     heads_jobs = role_of(first.title) == "job" or (first.title and says(first.title, "job"))
     is_numbered = all(map(stem, [*across, *first.names[:_LOOKED_AT]])) and not first.title

@@ -14,9 +14,9 @@ from rsched.formats.shapes.table import Column, Table, is_amount, is_blank
 from rsched.formats.shapes.words import role_of, unit_named
 
 _TOTAL = re.compile(
-    r"((grand |sub-?)?totals?|sum(me|a)?|gesamt(summe)?|zwischensumme|average"
+    r"((grand |sub-?)?totals?|sum(me|a)?|gesamt(summe)?|zwischensumme|average|avg|mean"
     r"|totaal|totale|razem|итого|всего|[合总總小][计計]|합계|σ)"
-    r"( (time|hours|minutes|load))?:?",
+    r"( (time|hours|minutes|load))?( ?\(\w+\))?:?",
     re.IGNORECASE,
 )
 _OTHER_UNIT = re.compile(

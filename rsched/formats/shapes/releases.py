@@ -1,12 +1,14 @@
 """Which columns hold the releases, and whether a table with none can be taken at its word."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 from rsched.errors import advice, quote, suggest
+from rsched.formats.cells.grid import Cell
 from rsched.formats.cells.numbers import NumberReader
-from rsched.formats.cells.times import looks_like_time
+from rsched.formats.cells.times import is_date, looks_like_time, on_day
 from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.flags import holds_flags
 from rsched.formats.shapes.lists import window_in
@@ -18,6 +20,7 @@ from rsched.formats.shapes.words import (
     is_release,
     may_be_release,
     role_of,
+    says,
     stem,
 )
 
@@ -25,11 +28,51 @@ NONE = advice("--release", "none")
 
 
 def find_releases(table: Table, options: ReadOptions, free: list[Column]) -> list[Column]:
-    """No column, one for a fixed date, or the two ends of the interval."""
+    """No column, one for a fixed date, or the two ends of the interval. A column of their dates may come first."""
     if options.has_no_release:
         return []
     if options.release:
-        return _named(table, options.release)
+        return _named(table, options.release, free)
+    found = _headed(table, free)
+    return found if _is_dated(found) else [*_day_of(table, found, free), *found]
+
+
+def ends_in(columns: list[Column]) -> list[Column]:
+    """The columns with a whole release in each cell: windows such as '08:00-09:30' split, and dates joined to times."""
+    day, ends = (columns[0], columns[1:]) if _is_dated(columns) else (None, columns)
+    if len(ends) == 1 and any(map(window_in, ends[0].filled)):
+        windows = [window_in(cell) or [cell, cell] for cell in ends[0].cells]
+        ends = [replace(ends[0], cells=cells) for cells in zip(*windows, strict=True)]
+    return [replace(end, cells=list(map(on_day, day.cells, end.cells))) for end in ends] if day else ends
+
+
+def _is_dated(columns: list[Column]) -> bool:
+    """Whether dates are followed by times of day."""
+    return bool(columns[1:]) and _holds(columns[0], is_date) and all(map(_holds_times, columns[1:]))
+
+
+def _holds(column: Column, test: Callable[[Cell], bool]) -> bool:
+    return any(map(test, column.filled[:1]))
+
+
+def _holds_times(column: Column) -> bool:
+    return _holds(column, lambda cell: all(looks_like_time(c) and not is_date(c) for c in window_in(cell) or [cell]))
+
+
+def _day_of(table: Table, ends: list[Column], free: list[Column]) -> list[Column]:
+    """The column of dates, if releases are times of day and it is not the same day throughout."""
+    days = [column for column in free if says(column.title, "day") and column.filled[1:]]
+    if not (days and ends and all(map(_holds_times, ends))):
+        return []
+    if not _is_dated([days[0], *ends]):
+        raise table.refusal(
+            f"the releases have no dates, yet {titled(days[:1])} is not the same for every job; write dates such as "
+            f"2027-01-04 in it, or if all are of one day, use {advice('--ignore', days[0].title)}"
+        )
+    return days[:1]
+
+
+def _headed(table: Table, free: list[Column]) -> list[Column]:
     roles = {column: role_of(column.title) for column in free}
     # "Release (min)" alone is a fixed date in minutes; only beside a maximum is it the minimum.
     if "release_max" not in roles.values():
@@ -39,6 +82,9 @@ def find_releases(table: Table, options: ReadOptions, free: list[Column]) -> lis
         fixed = [column for column in free if is_release(column.title) and column.filled]
     if len(lo) == len(hi) <= 1 and len(fixed) + len(lo) <= 1:
         return lo + hi + fixed
+    if len(lo) == len(hi) and len(fixed) + len(lo) == 2:
+        for dated in filter(_is_dated, (fixed + lo + hi, fixed[::-1] + lo + hi)):
+            return dated
     if (found := lo + hi + fixed)[1:]:
         guess = lo[:1] + hi[:1] if lo and hi else (fixed + lo + hi)[:2] if hi else found[:1]
         raise table.refusal(
@@ -87,13 +133,13 @@ def check_none(table: Table, unexplained: list[Column]) -> None:
     )
 
 
-def _named(table: Table, names: Sequence[str]) -> list[Column]:
+def _named(table: Table, names: Sequence[str], free: list[Column]) -> list[Column]:
     if len(names) == 1 and not table.find(names[0]):
         names = [name.strip() for name in names[0].split(",")]
     found = [column for name in names for column in table.named([name], "--release")]
-    if len(found) > 2 or len(found) > len(names):
+    if len(found) > 2 + _is_dated(found) or len(found) > len(names):
         raise table.refusal(f"--release takes one column or two, but names {titled(found)}")
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys([*_day_of(table, found, free), *found]))
 
 
 def _looks_like_release(column: Column) -> bool:

@@ -24,6 +24,7 @@ from rsched.formats.shapes.words import (
     role_of,
     says,
     sides,
+    speaks_of_time,
     stated_unit,
 )
 
@@ -131,7 +132,10 @@ def _duration(table: Table, options: ReadOptions, free: list[Column], picked: li
             Counter(bare_key(c.title) for c in ranks if not stated_unit(c.title)),
         )
         ranks = {c: ranks[c] for c in ranks if c.title not in alike and notes[bare_key(c.title)] < 2}
-        ranks = {c: ranks[c] for c in ranks if c.has_amounts or are_lists(c)}
+        ranks = {c: ranks[c] for c in ranks if c.has_amounts or are_lists(c) or c.names[0][:1].isdigit()}
+    spoken = [column for column in free if column.has_amounts and is_open(column) and speaks_of_time(column.title)]
+    if not ranks and not picked and len(spoken) == 1 and isinstance(options.copies, int):  # which is for one duration
+        ranks = {spoken[0]: 0}
     if options.layout == JOBS_BY_MACHINES or not (ranks or options.layout in (ONE_DURATION, LONG)):
         return None
     numbers = [c for c in free if is_open(c) and c.has_amounts and not holds_flags(c) and not says(c.title, "machines")]

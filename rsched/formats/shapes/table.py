@@ -101,6 +101,7 @@ class Table:
     job: Column | None = None  # where more than its title says that a column names the jobs
     picked: list[str] | None = None  # the machines' columns, where the file's form says which they are
     names: list[str] | None = None  # of equal machines, where the file lists them apart from the one duration
+    unit_above: str | None = None  # that a line above the header speaks of
     shape: str = ""  # in words, if there is more to say than the columns show
     notes: list[str] = field(default_factory=list)  # logged if the reading succeeds
 

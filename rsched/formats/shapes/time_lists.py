@@ -1,6 +1,8 @@
 """A job's times as a list in one cell: by position, by name, or in the order of a list of machines beside it."""
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 from rsched.errors import Problems, counted, quote
 from rsched.formats.cells.grid import Cell, name_of
@@ -9,6 +11,8 @@ from rsched.formats.shapes.roles import Roles
 from rsched.formats.shapes.table import Machine, Reading, sized
 from rsched.formats.shapes.words import says
 from rsched.model.instance import numbered
+
+_SURELY_RANGES = 4  # jobs
 
 
 def read(roles: Roles) -> Reading | None:
@@ -40,5 +44,19 @@ def read(roles: Roles) -> Reading | None:
         )
         for name, times in found.items()
     ]
+    if unnamed[1:] and not unnamed[3:] and _are_ranges(list(found.values())):
+        roles.table.notes.append(
+            f"each list in {quote(column.title)} ascends, but is read as machines and not as a range"
+        )
     shape = f"a list of times for each job in {quote(column.title)}"
     return Reading(shape, roles.job, roles.releases, machines, [column, *filter(None, [beside])])
+
+
+def _are_ranges(machines: list[dict[int, Cell]]) -> bool:
+    """Whether the lists could be each job's least and greatest time."""
+    with suppress(ValueError):
+        pairs = (zip(a.values(), b.values(), strict=True) for a, b in pairwise(machines))
+        return len(machines[0]) >= _SURELY_RANGES and all(
+            float(str(a)) < float(str(b)) for pair in pairs for a, b in pair
+        )
+    return False

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from itertools import chain
@@ -16,9 +15,9 @@ from rsched.formats.cells.numbers import NumberReader, looks_numeric
 from rsched.formats.cells.times import Moment, TimeReader, duration_of, kind_of, looks_like_time
 from rsched.formats.options import ReadOptions
 from rsched.formats.shapes.doubts import doubt_about_numbers, doubt_about_times
-from rsched.formats.shapes.lists import window_in
+from rsched.formats.shapes.releases import ends_in
 from rsched.formats.shapes.table import ABSENT, Column, Reading, Table, is_blank, sized
-from rsched.formats.shapes.words import duration_rank, header_key, stated_unit
+from rsched.formats.shapes.units import DEFAULT, doubt_about_unit, find_unit
 from rsched.formats.shop.options import with_shop
 from rsched.model.clock import UNIT_SECONDS, Clock
 from rsched.model.instance import Instance, check_span, numbered
@@ -39,7 +38,7 @@ class _ValueReader:
         self._problems = Problems()
         self._rows = reading.job or table.columns[0]  # has a cell for each job
         sized(table, len(self._rows.cells), len(reading.machines))
-        self._ends = _both_ends(reading.releases)
+        self._ends = ends_in(reading.releases)
         self._timed = list(dict.fromkeys(machine.times for machine in reading.machines))
         self._releases = [cell for column in self._ends for cell in column.cells]
         clocks = sum(map(looks_like_time, self._releases))
@@ -47,8 +46,8 @@ class _ValueReader:
         numeric = self._timed if self._has_clock else self._ends + self._timed
         cells = chain.from_iterable(column.filled for column in numeric)
         self._numbers = NumberReader(cells, options.decimal, table.delimiter)
-        self._stated_unit = self._find_unit()
-        self._unit = self._stated_unit or "minutes"
+        self._stated_unit = find_unit(table, self._timed, self._ends, options.unit, self._has_clock)
+        self._unit = self._stated_unit or DEFAULT
 
     def read(self) -> Instance:
         jobs, releases, times = self._jobs(), self._windows(), self._times()
@@ -58,6 +57,8 @@ class _ValueReader:
             notes.append(f"rounded {counted(len(self._numbers.rounded), 'value')} to six decimals")
         if self._has_clock:
             notes.append(doubt_about_times(releases))
+            if not (self._stated_unit or self._has_lengths()):
+                notes.append(doubt_about_unit(self._table, releases, int(times.max())))
         elif self._ends and not self._has_lengths():
             notes.append(doubt_about_numbers(self._releases, releases, self._options.unit))
         elif self._has_lengths():
@@ -71,26 +72,6 @@ class _ValueReader:
 
     def _has_lengths(self) -> bool:
         return any(duration_of(cell) is not None for column in self._timed for cell in column.filled[:1])
-
-    def _find_unit(self) -> str | None:
-        """Of processing times: as the option or else the headers say. Plain numbers must all be in one unit."""
-        is_one = len({column.title for column in self._timed}) == 1
-        units = {
-            column.unit or stated_unit(column.title, short=is_one and duration_rank(column.title) is not None)
-            for column in self._timed
-        }
-        is_fixed = len(self._ends) == 1 and header_key(self._ends[0].title) != "releasemin"
-        ends = {column.unit or stated_unit(column.title, short=is_fixed) for column in self._ends}
-        if not self._has_clock and len(ends) == 1:  # beside "Release (max)", the "(min)" of a header is no unit
-            units |= ends
-        if self._has_clock and None in units:
-            units.add(self._options.unit or "minutes")
-        if len(units - {None}) > 1:
-            raise self._table.refusal(
-                "the headers state different units, or only some state one; "
-                "give every time in one unit, and with clock times name it with --unit"
-            )
-        return self._options.unit or next(filter(None, units), None)
 
     def _convert(self, column: Column, k: int, read: Callable[[Cell], Any]) -> Any:
         try:
@@ -216,11 +197,3 @@ class _ValueReader:
         ends = np.array([release // tick for release in releases], np.int64)
         machines, scale = tuple(machine.name for machine in self._reading.machines), MICRO * seconds // tick
         return Instance(jobs, machines, ends[::2], ends[1::2], times // common * factor, times > 0, scale, clock)
-
-
-def _both_ends(releases: list[Column]) -> list[Column]:
-    """Two columns for one whose cells are windows, such as '08:00-09:30'."""
-    if len(releases) != 1 or not any(map(window_in, releases[0].filled)):
-        return releases
-    windows = [window_in(cell) or [cell, cell] for cell in releases[0].cells]
-    return [replace(releases[0], cells=cells) for cells in zip(*windows, strict=True)]
