@@ -12,12 +12,13 @@ from rsched.formats.shapes.roles import Roles, find_roles, is_open
 from rsched.formats.shapes.table import Column, Reading, Table, titled, titles
 from rsched.formats.shapes.values import instance_of
 from rsched.formats.shapes.words import all_numbered, hints_at_release, numbered_alike, says, sides, stem
-from rsched.model.instance import Instance
+from rsched.model.instance import Instance, numbered
 
 log = logging.getLogger(__name__)
 
 # Each gives None for a table that does not show its evidence.
 _SHAPES = (long.read, time_lists.read, one_duration.read)
+_SPELLED_OUT = 5  # machines; more than these are "M1 to M9"
 
 
 def instance_from(table: Table, options: ReadOptions) -> Instance:
@@ -98,4 +99,6 @@ def _summary(table: Table, reading: Reading) -> str:
     if reading.releases:
         parts.append(f"releases in {titled(reading.releases)}")
     names = [machine.name for machine in reading.machines]
-    return f"read as {'; '.join(parts)}; {counted(len(names), 'machine')}: {listing(names, 50)}"
+    is_series = names[_SPELLED_OUT:] and tuple(names) == numbered("M", len(names))
+    machines = f"{names[0]} to {names[-1]}" if is_series else listing(names, 50)
+    return f"read as {'; '.join(parts)}; {counted(len(names), 'machine')}: {machines}"

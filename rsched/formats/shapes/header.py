@@ -1,8 +1,9 @@
 """From a grid to a table: where the header is, whether there is one, and which way the table runs."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import chain, repeat
+from itertools import chain, pairwise, repeat, zip_longest
 
 from rsched import limits
 from rsched.errors import InputError, Problems, quote
@@ -22,6 +23,7 @@ from rsched.formats.shapes.words import (
     role_of,
     says,
     speaks_of_time,
+    stated_unit,
     unit_mentioned,
     unit_named,
 )
@@ -82,35 +84,39 @@ def _headed(grid: Grid, at: int, options: ReadOptions) -> Table:
         raise InputError(f"{grid.name}: the file is empty")
     number, header = grid.top[at]
     below = grid.top[at + 1][1] if grid.top[at + 1 :] and not grid.is_headed else []
+    above = grid.top[at - 1][1] if at and grid.top[at - 1][0] == number - 1 else []
     first = next(k for k, cell in enumerate(header) if cell != "")
     is_spanned = "" in header[first:] or extent(below) > len(header)
     if is_spanned and below[first : first + 1] in ([""], [header[first]]) and _are_titles(below):
-        header = _under(header, below)
-        at += 1
-    elif at and header[0] == "" and grid.top[at - 1][0] == number - 1:
-        above = [cell if role_of(cell) else "" for cell in grid.top[at - 1][1]]
-        header = [
-            lower if lower != "" else upper for lower, upper in zip(header, above + [""] * len(header), strict=False)
-        ]
+        above, header, at = (
+            header,
+            [lower or upper for upper, lower in zip_longest(header, below, fillvalue="")],
+            at + 1,
+        )
+        groups = _groups(above, below)
+    else:
+        groups = _groups(above, header) if above[first : first + 1] == [header[first]] or first else {}
+        roles = [cell if first and role_of(cell) else "" for cell in above[: len(header)]]
+        header = [upper if lower == "" else lower for upper, lower in zip_longest(roles, header, fillvalue="")]
     for cell in header:
         if isinstance(cell, Unsaved):
             raise cell.refusal()
-    table = _table(grid, (number, list(map(name_of, header))), grid.rows(at + 1), options)
+    facts = {k: g for k, g in groups.items() if (is_other_data(g) or is_measure(g)) and not speaks_of_time(g)}
+    names = [facts.get(k) or name_of(cell) for k, cell in enumerate(header)]  # 'Saw' below 'Cost' is a cost
+    table = _table(grid, (number, names), grid.rows(at + 1), options)
+    units = {k + 1: stated_unit(group) for k, group in groups.items()}
+    table.columns = [replace(column, unit=units.get(column.number)) for column in table.columns]
     texts = (cell for _, cells in grid.top[:at] for cell in cells[:_LOOKED_AT] if isinstance(cell, str))
     table.unit_above = next(filter(None, map(unit_mentioned, texts)), None)
     return table
 
 
-def _under(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
-    """The lower titles, but that 'Saw' below 'Cost' is 'Cost (Saw)'."""
-    upper, header, group = [*upper, *[""] * len(lower)], [], ""
-    for k, title in enumerate(lower):
-        if upper[k] != "":
-            name, spans = name_of(upper[k]), upper[k + 1] == "" and any(lower[k + 1 : k + 2])
-            is_fact = (is_other_data(name) or is_measure(name)) and not speaks_of_time(name)
-            group = name if title != "" and spans and is_fact else ""
-        header.append(f"{group} ({name_of(title)})" if group and title != "" else title or upper[k])
-    return header
+def _groups(upper: list[Cell], lower: list[Cell]) -> dict[int, str]:
+    """For each title that has one, the title above that spans it and others, such as 'Cost' or 'Time (h)'."""
+    starts = [k for k, cell in enumerate(upper) if cell != ""]
+    spans = (range(start, min(end, extent(lower))) for start, end in pairwise([*starts, len(lower)]))
+    named = (span for span in spans if starts[1:] and span[1:] and all(lower[k] != "" for k in span))
+    return {k: name_of(upper[span[0]]) for span in named if upper[span[0]] != lower[span[0]] for k in span}
 
 
 def _are_titles(cells: list[Cell]) -> bool:

@@ -4,6 +4,7 @@ import re
 
 from rsched.errors import Problems, advice
 from rsched.formats.cells.grid import name_of
+from rsched.formats.cells.times import is_date
 from rsched.formats.shapes.flags import holds_flags
 from rsched.formats.shapes.lists import items
 from rsched.formats.shapes.names import spellings
@@ -77,7 +78,7 @@ def listed(roles: Roles, column: Column) -> list[tuple[str, list[int]]]:
         found = [] if is_blank(cell) else lists[cell]
         if not found or any(map(_UNKNOWN.fullmatch, found)):
             problems.add(column.fault(k, "names no machine; list those that can run the job, or write 'any'"))
-        elif unclear.intersection(found) or (is_amount(cell) and "." in found[0]):
+        elif unclear.intersection(found) or (is_amount(cell) and "." in found[0]) or is_date(cell):
             problems.add(column.fault(k, "may be one machine or several; list each, with ; between"))
         for name in {names[name] for name in found} if all(name in names for name in found) else rows:
             rows[name].append(k)

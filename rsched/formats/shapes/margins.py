@@ -43,7 +43,7 @@ def trimmed(table: Table) -> Table:
     left_out = {}
     tops = [column.cells[0] for column in columns]
     if not any(map(is_amount, tops)) and (is_units(tops) or all(map(is_blank, tops)) or _are_units_of_numbers(columns)):
-        columns = [replace(column, unit=unit_named(name_of(column.cells[0]))) for column in columns]
+        columns = [replace(column, unit=unit_named(name_of(column.cells[0])) or column.unit) for column in columns]
         left_out[0] = "units"
     top = len(left_out)
     labelled: dict[int, Column] = {}

@@ -7,6 +7,7 @@ from itertools import chain
 from rsched.errors import InputError, Problems, advice, listing, quote
 from rsched.formats.cells.workbook import Workbook
 from rsched.formats.options import MACHINES_BY_JOBS, ReadOptions
+from rsched.formats.shapes.flags import holds_flags
 from rsched.formats.shapes.header import header_score, table_of
 from rsched.formats.shapes.roles import is_open
 from rsched.formats.shapes.table import Column, Table, is_amount, titles
@@ -18,6 +19,7 @@ from rsched.formats.shapes.words import (
     job_rank,
     numbered_alike,
     role_of,
+    speaks_of_eligibility,
 )
 
 
@@ -57,7 +59,17 @@ def _completes(other: Table, table: Table, options: ReadOptions) -> bool:
     (has_release, times), (other_has_release, other_times) = _parts(table, options), _parts(other, options)
     if other_has_release and not has_release:
         return times > 0
+    has_one_duration = any(duration_rank(title) is not None for title in titles(table.columns))
+    if has_one_duration and _tells_where(other) and not _tells_where(table):
+        return True
     return not other_has_release and times < min(2, other_times)
+
+
+def _tells_where(table: Table) -> bool:
+    """Whether the sheet flags or lists the machines that may run each job."""
+    columns = list(filter(is_open, table.columns))
+    is_listed = any(speaks_of_eligibility(column.title) for column in columns)
+    return is_listed or sum(map(holds_flags, columns)) > 1
 
 
 def _parts(table: Table, options: ReadOptions) -> tuple[bool, int]:

@@ -41,7 +41,7 @@ class Column:
     lines: Sequence[int]  # the number of each cell's row
     number: int = 0  # its own, from 1
     line_word: str = "row"
-    unit: str | None = None  # from a row of units
+    unit: str | None = None  # from a row of units, or a title above its own
 
     @cached_property
     def filled(self) -> list[Cell]:

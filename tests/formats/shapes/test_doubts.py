@@ -60,6 +60,8 @@ def test_one_line_says_what_was_read_and_a_plain_file_gets_no_more(caplog):
         "f: read as a column for each machine; jobs in 'Order'; releases in 'earliest', 'latest'; "
         "2 machines: Saw, Drill"
     ]
+    parse(lines("job,release,time / a,0,6"), count=50)
+    assert caplog.messages[-1].endswith("50 machines: M1 to M50")
 
 
 @pytest.mark.parametrize(

@@ -87,3 +87,12 @@ def test_a_sheet_that_is_not_read_is_named(caplog):
 def test_a_sheet_with_no_numbers_is_no_rival_to_one_in_another_language():
     data = workbook(Ohje=[["Lue", "tämä"], ["ensin", "kiitos"]], Työt=[["Työ", "M1"], ["a", 6]])
     assert brief(parse(data)) == "M1: a 0 6"
+
+
+def test_a_workbook_is_read_as_its_user_sees_it(caplog):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Old=ROWS, New=[ROWS[0], ["a", 0, 7], ["b", 1]])))
+    book["Old"].sheet_state, book["New"].row_dimensions[3].hidden, book.active = "hidden", True, 1
+    book["New"].merge_cells("C2:D3")
+    book.save("f.xlsx")
+    assert brief(rsched.read("f.xlsx")) == "M1 M2: a 0 7 7; b 1 7 7"
+    assert "hidden rows" in caplog.text

@@ -129,6 +129,11 @@ OPTIONS = [
     ('{"times": [[6, 9]], "n": 1, "setup_times": [[0]]}', "", {"--ignore setup_times": "M1 M2: J1 0 6 9"}),
     ('{"zeiten": [[6, 9]], "release": [3]}', "", {"--duration zeiten": "M1 M2: J1 3 6 9"}),
     (workbook(Times=TIMES, Arrivals=ARRIVALS), "", {"--sheet Times --sheet Arrivals": TWO}),
+    (
+        workbook(Jobs=[["job", "time"], ["a", 5], ["b", 6]], Able=[["job", "P1", "P2"], ["b", 0, 1], ["a", 1, 1]]),
+        "",
+        {"--sheet Jobs --sheet Able": "P1 P2: a 0 5 5; b 0 - 6"},
+    ),
     (workbook(May=TIMES, June=TIMES[:2]), "--release none", {"--sheet May": AT_ZERO}),
 ]
 NOTES = [

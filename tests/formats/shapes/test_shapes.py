@@ -54,6 +54,8 @@ TABLES = [
     ("job,Tag,Fenster,M1 / a,4.1.2027,8:00-9:00,5 / b,5.1.2027,7:00-7:30,6", GERMAN, DATED),
     ("job,release time,release date,M1 / a,8:00,2027-01-04,5", {}, "M1: a 480 5"),
     ("job,arrival,Hours on Saw,Hours on Oven / a,8:00,1.5,2", {}, "Hours on Saw Hours on Oven: a 8 1.5 2"),
+    ("Job,Arrival,Hours on, / ,,Saw,Drill / a,8:00,1.5,2", {}, "Saw Drill: a 8 1.5 2"),
+    ("Job,Arrival,,Time (h),,Energy (kWh), / Job,from,to,S,D,S,D / a,8:00,9:00,1.5,2,7,7", {}, "S D: a 8-9 1.5 2"),
     ("job,arrival,M1_h,M2_h / a,8:00,1.5,2", {}, "M1_h M2_h: a 8 1.5 2"),
     # One duration
     ("job,release,Print time,Grams / a,0,5,40", {"count": 2}, "M1 M2: a 0 5 5"),
@@ -204,6 +206,7 @@ def test_a_fault_in_a_joined_sheet_names_that_sheet_and_row():
         ('job,times / a,"[6, 9]" / b,"[8, 5]" / c,[4]', "row 4, column 'times': '.4.' has 1 time for 2 machines"),
         ("job release M1 notes / a 0 6 x / b 8 y", "row 3: the row is short"),
         ("job,time,machines / a,5,M1 / b,6,TBD", "row 3, column 'machines': 'TBD' names no machine"),
+        ("job,time,machines / a,5,1 / b,6,2027-01-02", "'2027-01-02' may be one machine or several"),
         ("job,time,machines / a,5,Saw / b,6,all but Saw", "'all but Saw' may be one machine or several"),
         ("job,time,machines / a,5,M1;M2 / b,6,M1/2", "'M1/2' may be one machine or several"),
         ("job,time,machines / a,5,M1;M2 / b,6,M1;2", "'M1;2' may be one machine or several"),
@@ -246,3 +249,16 @@ def test_a_small_file_for_a_large_instance_is_refused_before_the_times_are_laid_
 def test_a_bad_count_is_refused(count):
     with pytest.raises(InputError, match="--count"):
         parse("job,release,Mill\na,0,5\n", count=count)
+
+
+def test_headers_that_are_machines_and_headers_that_are_not():
+    machines = ("Oven (D)", "Press (S)", "Mill no 2", "Line #3", "1")
+    others = ("Weight kg", "due_in_days", "DueDate", "Batch size", "Part no", "#", "Week", "max delay")
+    instance = parse(f"job,release,{','.join(machines + others)}\nA,08:00{',1' * 13}\n")
+    assert (instance.machines, instance.clock.unit) == (machines, "minutes")
+
+
+def test_machines_can_be_picked_or_ignored():
+    text = "job,release,Oven,Floor,Weight\nA,0,1,top,3\nB,0,2,low,4\n"
+    assert parse(text, machines=["weight", "Oven"]).machines == ("Oven", "Weight")
+    assert parse(text, ignore=["Floor"]).machines == ("Oven",)

@@ -1,12 +1,10 @@
 """Instances as people save them, and the refusals."""
 
-import datetime as dt
 import io
 import json
 import random
 import zipfile
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -93,91 +91,9 @@ def test_notes_say_what_was_left_out_or_rounded(cli, write):
     assert json.loads(result.stdout)["worst_makespan"] == 3.234568
 
 
-def test_headers_that_are_machines_and_headers_that_are_not():
-    machines = ("Oven (D)", "Press (S)", "Mill no 2", "Line #3", "1")
-    others = ("Weight kg", "due_in_days", "DueDate", "Batch size", "Part no", "#", "Week", "max delay")
-    instance = parse(f"job,release,{','.join(machines + others)}\nA,08:00{',1' * 13}\n")
-    assert (instance.machines, instance.clock.unit) == (machines, "minutes")
-
-
-def test_processing_times_may_be_durations_beside_clock_times():
-    rows = [ROWS[0], ["A", "08:00", "08:00", "1:30", dt.time(0, 45)], ["B", "8:00", "8:00", dt.timedelta(hours=25), 5]]
-    assert content(parse(workbook(S=rows))) == {"A": [480, 480, 90, 45], "B": [480, 480, 1500, 5]}
-
-
-class Spring(dt.tzinfo):
-    """A zone whose clocks go forward at two."""
-
-    def utcoffset(self, moment):
-        return dt.timedelta(hours=1 + (moment.hour >= 2))
-
-
-def test_a_change_of_clocks_does_not_stretch_a_window():
-    lo = dt.datetime(2026, 3, 29, 1, tzinfo=Spring())
-    frame = pd.DataFrame({"earliest": [lo], "latest": [lo.replace(hour=4)], "M1": [5]}, ["Pump"], dtype=object)
-    assert content(rsched.read(frame)) == {"Pump": [60, 180, 5]}
-
-
-def test_a_workbook_is_read_as_its_user_sees_it(caplog):
-    book = openpyxl.load_workbook(io.BytesIO(workbook(Old=ROWS, New=[ROWS[0], ["A", 0, 1, 7], ["B", 0, 1]])))
-    book["Old"].sheet_state, book["New"].row_dimensions[3].hidden, book.active = "hidden", True, 1
-    book["New"].merge_cells("D2:E3")
-    book.save("f.xlsx")
-    assert content(rsched.read("f.xlsx")) == {"A": [0, 1, 7, 7], "B": [0, 1, 7, 7]}
-    assert "hidden rows" in caplog.text
-
-
-def test_machines_can_be_picked_or_ignored():
-    text = "job,release,Oven,Floor,Weight\nA,0,1,top,3\nB,0,2,low,4\n"
-    assert parse(text, machines=["weight", "Oven"]).machines == ("Oven", "Weight")
-    assert parse(text, ignore=["Floor"]).machines == ("Oven",)
-
-
-@pytest.mark.parametrize(
-    ("lo", "hi", "options", "shown"),
-    [
-        ("08:30", "9:15:00", {}, "08:30"),
-        ("8:30 AM", "9:15 am", {}, "08:30"),
-        ("2026-03-02T08:30", "2026-03-02 09:15:00", {}, "2026-03-02 08:30"),
-        ("2026-03-02T08:30+01:00", "2026-03-02T08:15Z", {}, "2026-03-02 08:30+01:00"),
-        ("13.03.2026 08:30", "13.03.2026 09:15", {}, "2026-03-13 08:30"),
-        ("2-Mar-26 08:30", "March 2, 2026 9:15 AM", {}, "2026-03-02 08:30"),
-        ("3/2/2026 8:30", "3/2/2026 9:15", {"date_order": "mdy"}, "2026-03-02 08:30"),
-        ("3/2/2026 8:30", "3/2/2026 9:15", {"date_order": "dmy"}, "2026-02-03 08:30"),
-        (dt.time(8, 30), dt.time(9, 15), {}, "08:30"),
-        (dt.timedelta(hours=8.5), dt.timedelta(hours=9.25), {}, "08:30"),
-        (dt.datetime(2026, 3, 2, 8, 30), dt.datetime(2026, 3, 2, 9, 15), {}, "2026-03-02 08:30"),
-    ],
-)
-def test_clock_times_are_minutes_from_midnight_and_come_back_as_clock_times(lo, hi, options, shown):
-    data = f'{HEADER}A,{lo},"{hi}",20,\n' if isinstance(lo, str) else workbook(S=[ROWS[0], ["A", lo, hi, 20]])
-    instance = parse(data, **options)
-    assert content(instance) == {"A": [510, 555, 20, None]}
-    assert rsched.solve(instance, "pm").to_frame()["earliest_start"][0] == shown
-
-
-@pytest.mark.parametrize(("machine", "options"), [("M1", {"unit": "hours"}), ("M1 (h)", {}), ("Mill hours", {})])
-def test_hours_are_exact_and_a_plan_may_pass_midnight(machine, options):
-    instance = parse(f"job,release,{machine}\nA,22:20,2.5\n", **options)
-    assert rsched.solve(instance, "pm").to_frame()["latest_finish"][0] == "00:50 +1d"
-
-
-@pytest.mark.parametrize(("mark", "value"), [("point", 1234), ("comma", 1.234)])
-def test_an_option_settles_an_ambiguous_number(mark, value):
-    assert content(parse('job,release,M1\nA,0,"1,234"\n', decimal=mark))["A"][2] == value
-
-
 def test_an_option_settles_the_encoding_and_the_sheet():
     assert parse("job,release,M1\nДеталь,0,1\n".encode("cp1251"), encoding="cp1251").jobs == ("Деталь",)
     assert parse(workbook(A=ROWS, B=ROWS[:2]), sheet="B").jobs == ("007",)
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["2\n3\n1\t2\t3\t\n4\t5\t6.5\n", "2 3 0\n1\n2\n3\n4\n5\n6.500000\n", "2 3 1\n3\n0 1 1 2 2 3\n2 6.5 0 4 1 5\n"],
-)
-def test_public_layouts(text):
-    assert content(parse(text)) == {"J1": [0, 0, 1, 2, 3], "J2": [0, 0, 4, 5, 6.5]}
 
 
 REFUSALS = [
@@ -310,17 +226,3 @@ def test_damaged_files_give_a_result_or_a_clean_refusal(seed, write):
             assert all(problem.startswith("f") for problem in error.problems)
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
-
-
-def test_the_layout_for_identical_machines(write):
-    instance = rsched.read(write("p.txt", "p p_cmax 3 2\n7 6\n4 0"))
-    assert content(instance) == {"J1": [0, 0, 7, 7], "J2": [0, 0, 6, 6], "J3": [0, 0, 4, 4]}
-
-
-@pytest.mark.parametrize(
-    ("times", "cause"),
-    [("7 6 0", "job 3: the file ends here"), ("7 6 4", "the 0 that closes"), ("7 6 4 3 0", "'3' follows the last")],
-)
-def test_a_wrong_count_of_identical_jobs_is_refused(write, times, cause):
-    with pytest.raises(rsched.InputError, match=cause):
-        rsched.read(write("p.txt", f"p p_cmax 3 2\n{times}\n"))
