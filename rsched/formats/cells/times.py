@@ -43,7 +43,7 @@ def on_day(day: Cell, clock: Cell) -> Cell:
         day = day.date()
     if not isinstance(clock, str) and (length := duration_of(clock)) is not None:
         minutes, seconds = divmod(length.total_seconds(), 60)
-        clock = f"{int(minutes) // 60}:{int(minutes) % 60:02}:{seconds:06.3f}"
+        clock = f"{int(minutes) // 60}:{int(minutes) % 60:02}:{seconds:06.3f}".removesuffix(":00.000")
     return f"{day} {_western(str(clock))}".strip() if clock != "" else ""
 
 

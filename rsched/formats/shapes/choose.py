@@ -29,7 +29,7 @@ def instance_from(table: Table, options: ReadOptions) -> Instance:
     used = {*reading.used, *timed}
     left_out = [column for column in roles.rest if column not in used and column.title]
     if not roles.releases and not options.has_no_release:
-        check_none(table, _unexplained(roles, timed, left_out))
+        check_none(table, _unexplained(roles, timed, left_out), timed)
     table.notes += _assumptions(roles, reading, timed, left_out) + doubts_about_facts(reading, left_out)
     reading.machines = copied(table, reading, options)
     _check_names(table, reading)

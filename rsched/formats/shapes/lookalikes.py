@@ -45,7 +45,7 @@ def refuse_restrictions(roles: Roles) -> None:
 def refuse_columns(roles: Roles, columns: list[Column]) -> None:
     """The columns are about to be read as machines, though no option says that they are."""
     if not (roles.releases or roles.options.release) and any(is_date(column.cells[0]) for column in columns):
-        check_none(roles.table, columns)
+        check_none(roles.table, columns, [])
     _refuse_pairs(roles)
     _refuse_one_duration(roles, columns)
     _refuse_steps_and_ids(roles, columns)

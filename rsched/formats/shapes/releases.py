@@ -104,7 +104,7 @@ def _headed(table: Table, free: list[Column]) -> list[Column]:
     )
 
 
-def check_none(table: Table, unexplained: list[Column]) -> None:
+def check_none(table: Table, unexplained: list[Column], timed: list[Column]) -> None:
     """Refuse to release every job at 0 while one of these columns could be the release under another name."""
     rivals = [
         column
@@ -123,14 +123,17 @@ def check_none(table: Table, unexplained: list[Column]) -> None:
     named = advice("--release", *titles(guess))
     if likely:
         without = f"{NONE} {advice('--ignore', *titles(guess))}"
-        raise table.refusal(
-            f"no column is headed 'release'; if the releases are in {titled(guess)}, use {named}; "
-            f"if every job is there from the start, use {without}"
+        cause = f"; if the releases are in {titled(guess)}, use {named}; "
+        cause += f"if every job is there from the start, use {without}"
+    else:
+        cause = (
+            f", but {titled(guess)} or another might be it; if every job is there from the start, use {NONE}; "
+            f"or else name the column, as in {named}"
         )
-    raise table.refusal(
-        f"no column is headed 'release', but {titled(guess)} or another might be it; "
-        f"if every job is there from the start, use {NONE}; or else name the column, as in {named}"
-    )
+    # Titles that did not tell the release may not tell what else is no machine.
+    if unsure := [column for column in rivals if column in timed and not (likely and column in guess)]:
+        cause += f" (other numbers become machines, as in {titled(unsure)}, unless you give --duration or --ignore)"
+    raise table.refusal(f"no column is headed 'release'{cause}")
 
 
 def _named(table: Table, names: Sequence[str], free: list[Column]) -> list[Column]:

@@ -200,6 +200,13 @@ def test_each_option_in_a_refusal_mends_it(data, tried, offers):
         assert brief(read(data, f"{tried} {option}")) == expected
 
 
+def test_advice_on_the_release_warns_of_what_would_become_a_machine():
+    text = "Työ,Start,Kesto,Paino / a,0,6,9"
+    with pytest.raises(InputError, match="become machines, as in 'Kesto', 'Paino', unless"):
+        read(text, "")
+    assert brief(read(text, "--release Start --duration Kesto")) == "Kesto: a 0 6"
+
+
 @pytest.mark.parametrize(("text", "option", "expected"), NOTES)
 def test_each_option_in_a_note_works(caplog, text, option, expected):
     assert brief(read(text, "")) != expected
