@@ -87,9 +87,7 @@ def shapes(folder):
     rows.append(["a JSON matrix", seconds(folder / "f.json", {}), None])
     show(rows, "⟨20,5000⟩", "text, s", "xlsx, s")
     target("reading the slowest shape from text, s", max(row[1] or 0 for row in rows), most=1)
-    # As a workbook the long table is 500,000 cells, five times any other.
-    others = [row[2] or 0 for row in rows if row[0] != LONG]
-    target("reading the slowest shape but the long one from xlsx, s", max(others), most=1)
+    target("reading the slowest shape from xlsx, s", max(row[2] or 0 for row in rows), most=1)
     path = save(folder / "f.xlsx", S=[*wide, ["Total", None, None, "=SUM(D2:D5001)"]])
     readers = {
         "rsched, with its search for formulas": lambda: rsched.read(path),

@@ -131,9 +131,13 @@ def _table(grid: Grid, header: Row, rest: Iterator[Row], options: ReadOptions) -
     most_jobs = min(limits.MAX_JOBS, limits.MAX_CELLS // machines) if machines else limits.MAX_ROWS
     most = min(most_jobs + _MARGIN_ROWS, limits.MAX_TABLE_CELLS // width)
     lines, flat = list[int](), list[Cell]()  # a list for each row would keep the garbage collector busy
+    texts: dict[str, str] = {}
     for number, cells in rest:
         lines.append(number)
-        flat += cells if len(cells) == width else _evened(grid, (number, cells), width, problems)
+        if len(cells) != width:
+            flat += _evened(grid, (number, cells), width, problems)
+        else:  # equal texts become one object, or going down a long column would miss the cache at every cell
+            flat += map(texts.setdefault, cells, cells) if grid.delimiter else cells
         if len(lines) > most:
             check_area(grid.name, len(lines), width)
             try:
