@@ -21,6 +21,8 @@ DIGESTS = {
     "c0a5e63bd7ee": "job,release,machine_id,M1,M2 / a,0,M1,6,9",
     "3cda7cdac529": "job,release,Quality,Supplier,Power saw,Saw,Oven (G) / a,0,6,9,3,4,5",
     "e00937c9e574": "job,date,arrival,M1 / a,2027-01-04,8:00,6 / b,2027-01-04,9:00,5",
+    "01fb038e12ff": "job,release,machine_id,duration / a,0,M1,6 / b,2,M1,8",
+    "4e715754b19f": "job,release,Area N,Area W,Group A,Group C / a,0,6,9,3,4",
     "02a9bff413f7": "2 / 3 / 1 2 3 / 4 5 6.5",
 }
 

@@ -36,6 +36,11 @@ def lacks_header(grid: Grid, at: int, score: HeaderScore) -> bool:
     return not any(_is_text(a) and is_amount(b) for cells in rest[:3] for a, b in zip(first, cells, strict=False))
 
 
+def is_one_line(grid: Grid) -> bool:
+    """Whether the file is a single row of numbers."""
+    return len(grid.top) == 1 and all(is_amount(cell) for cell in grid.top[0][1] if cell != "")
+
+
 def start(grid: Grid, options: ReadOptions, is_turned: bool) -> tuple[int, list[str]]:
     """Where the data start, past any title or line of sizes, and the notes on that."""
     at = next(k for k, (_, cells) in enumerate(grid.top) if any(map(is_amount, cells)))
@@ -45,8 +50,8 @@ def start(grid: Grid, options: ReadOptions, is_turned: bool) -> tuple[int, list[
         found = (
             f"{grid.place(number)}: the header is missing, as the first row, which starts {quote(cells[0])}, is data"
         )
-        if sum(cell != "" for cell in grid.top[-1][1]) == 1:
-            raise InputError(f"{found}; if each row is a job's duration, use {advice('--layout', ONE_DURATION)}")
+        if sum(cell != "" for cell in grid.top[-1][1]) == 1 or is_one_line(grid):
+            raise InputError(f"{found}; if each number is a job's duration, use {advice('--layout', ONE_DURATION)}")
         raise InputError(
             f"{found}. Add a header such as job,release,M1,M2. Or, if all numbers are processing times: {EITHER_WAY}"
         )

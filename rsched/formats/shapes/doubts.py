@@ -12,7 +12,15 @@ from rsched.errors import advice, quote
 from rsched.formats.cells.grid import Cell, name_of
 from rsched.formats.cells.times import Moment
 from rsched.formats.shapes.table import Column, Reading, counts_up, titled, titles
-from rsched.formats.shapes.words import all_numbered, hints_at_release, is_quantity, numbered_alike, says, stem
+from rsched.formats.shapes.words import (
+    all_numbered,
+    hints_at_measure,
+    hints_at_release,
+    is_quantity,
+    numbered_alike,
+    says,
+    stem,
+)
 from rsched.model.instance import Instance
 from rsched.model.ticks import MICRO, Ints
 
@@ -46,6 +54,7 @@ def doubts_about_machines(reading: Reading, instance: Instance) -> list[str]:
         notes += [f"{titled(others)} are read as machines too; if they are none, use {mend}"] * bool(others)
     has_series = sum(all_numbered([title], "a machine") for title in alike) > 1
     scaled, derived = _on_another_scale(times, alike), _derived(times, alike, instance)
+    before = [c for c in times for r in reading.releases[:1] if c.source == r.source and c.number < r.number]
     for column in times:
         if instance.n >= _ENOUGH_JOBS and counts_up(column.cells):
             cause = f"counts {', '.join(column.names[:3])} and so on"
@@ -57,6 +66,10 @@ def doubts_about_machines(reading: Reading, instance: Instance) -> list[str]:
             cause = derived[column]
         elif hints_at_release(column.title):
             cause = "sounds like a release"
+        elif column.title not in alike and hints_at_measure(column.title):
+            cause = "sounds like a fact about the job"
+        elif column in before and column.title not in alike and len(times) - len(before) > 1:
+            cause = "stands before the release, apart from the others"
         elif has_series and column.title not in alike:
             cause = "is not numbered like the others"
         else:

@@ -9,7 +9,7 @@ from rsched import limits
 from rsched.errors import InputError, Problems, quote
 from rsched.formats.cells.grid import Cell, Grid, HeaderScore, Row, Unsaved, check_area, extent, name_of, shown
 from rsched.formats.cells.text import SPACES
-from rsched.formats.options import LONG, MACHINES_BY_JOBS, ReadOptions
+from rsched.formats.options import LONG, MACHINES_BY_JOBS, ONE_DURATION, ReadOptions
 from rsched.formats.shapes import bare_matrix, machine_rows
 from rsched.formats.shapes.margins import is_units, trimmed
 from rsched.formats.shapes.table import ABSENT, Column, Table, counts_up, is_amount
@@ -45,6 +45,7 @@ def table_of(grid: Grid, options: ReadOptions) -> Table:
     """The table with a row for each job, or for each job and machine."""
     score = header_score(options)
     is_turned = options.layout == MACHINES_BY_JOBS or (not options.layout and machine_rows.has_roles_down(grid, score))
+    is_turned |= options.layout == ONE_DURATION and not options.duration and bare_matrix.is_one_line(grid)
     at = 0 if grid.is_headed else grid.header_at((lambda _: 0) if is_turned else score)
     if grid.top and (grid.is_headed or not bare_matrix.lacks_header(grid, at, score)):
         table = _headed(grid, at, options)

@@ -22,6 +22,7 @@ from rsched.formats.shapes.words import (
     stem,
 )
 
+_VARIED = 3  # different times in a column, beside which columns of 1s are hardly times
 _FOOT = 3  # rows
 _SURELY_ASCENDING = 6  # times seldom rise through so many jobs
 
@@ -95,6 +96,7 @@ def _refuse_one_duration(roles: Roles, columns: list[Column]) -> None:
     ]
     numbers = [column for column in columns if column.has_amounts and column not in flags]
     are_times = all(name_of(cell) == "1" for column in flags for cell in column.filled)
+    are_times = are_times and not any(len(column.filled) >= _VARIED for column in numbers)
     if (names and numbers) or (flags[1:] and numbers and (not are_times or set(titles(flags)) <= alike)):
         times = [column for column in numbers if column.title not in alike]
         if times and (names or not alike.intersection(titles(numbers))):

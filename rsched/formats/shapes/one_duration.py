@@ -4,7 +4,7 @@ from rsched.errors import advice
 from rsched.formats.cells.grid import name_of
 from rsched.formats.shapes.flags import flag, flagged, holds_flags, nearly_flags
 from rsched.formats.shapes.machine_lists import list_column, listed
-from rsched.formats.shapes.roles import Roles
+from rsched.formats.shapes.roles import Roles, is_open
 from rsched.formats.shapes.table import Column, Machine, Reading, sized, titled, titles
 from rsched.formats.shapes.words import all_numbered, numbered_alike, stem
 
@@ -15,8 +15,11 @@ def read(roles: Roles) -> Reading | None:
     if times is None:
         return None
     shape = f"one duration for each job in {titled([times])}"
-    if column := list_column(roles):
-        rows, used = listed(roles, column), [column]
+    column = list_column(roles)
+    rows = listed(roles, column) if column else []
+    # An id that is the same for every job says nothing, and naming the machine by it would change the digest.
+    if column and (rows[1:] or is_open(column) or picked or roles.options.count):
+        used = [column]
         shape += f", with its machines in {titled(used)}"
     elif picked and not roles.options.duration and not all(holds_flags(c) or not c.filled for c in picked):
         return None

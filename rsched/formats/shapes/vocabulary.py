@@ -99,7 +99,7 @@ KINDS = {
     "allowed": _keys(f"(?:is)?{_ALLOWED}"),
     "job": _keys(
         "(?:job|task|order|ship|vessel|barge|truck|flight|part|item|patient|process|test|auftrags?|teil|tarea|tarefa"
-        f"|trabajo|tâche|commande|lavoro|pedido|zadanie|заказ|задача|工件|任务|订单|作业|ジョブ|작업){_NOUN}(?:nummer|号)?",
+        f"|trabajo|tâche|commande|lavoro|pedido|zadanie|заказ|задача|деталь|工件|任务|订单|作业|ジョブ|작업){_NOUN}(?:nummer|号|名称?)?",
         "[ijn]|pid|no|nr|number|index|unnamed0|",
     ),
     "day": _keys("date|day|weekday|datum|tag|fecha|data|jour|дата|日期|日付"),
@@ -111,6 +111,7 @@ KINDS = {
     "of jobs": _keys("due(?:dates?)?|deadlines?|weights?|priority|quantity|qty"),
     "of machines": _keys(
         "capacity|speed(?:factor)?|efficiency|utili[sz]ation|(?:hourly)?rate|costs?(?:perhour)?",
+        "count|(?:number|num|no)(?:of)?machines|copies",
         "m(?:in|ax)(?:imum)?|availability|(?:available|free|ready|busy)(?:from|at|until|time|hours)?",
     ),
     # These are matched with a title less its number.
@@ -141,6 +142,7 @@ MEASURE = _keys(  # a title made of these alone, and so not "Power press"
     "scrap|rate|speed|yield|wear|capacity|temp|temperature|pressure|humidity|age|year|month",
     "demand|revenue|margin|budget|reward|pallets|pax|passengers|operators|workers|cranes|count|num|points",
     "tardiness|earliness|lateness|slack|wait|waiting|tail|[dwq][ij]|dd|duedates|ddate|etd|departure|sla",
+    "score|risk|distance|parts|items|code|group|class|completion|finishby",
     "importance|priorities|rank|rush|urgent|urgency|express|fragile|hazardous|flag|done|active|preemptive",
     "std|stdev|stddev|sigma|variance|deviation|tolerance|uncertainty|fastest|slowest",
     "sku|article|material|department|project|imo|seed|instance|scenario",
@@ -156,5 +158,5 @@ MEASURE = _keys(  # a title made of these alone, and so not "Power press"
 )
 FILLER = _keys(
     "req|required|requirement|usage|use|util|utili[sz]ation|consumption|needed|job|task|of|in|per|max|min|cpu",
-    "machines?|m",
+    "machines?|m|no|level|factor|space|draw|consumed|[cmk]m",
 )

@@ -13,6 +13,7 @@ _remembered = lru_cache(2**12, typed=True)  # a title is asked about many times
 
 _LONGEST = 200  # characters of a header that are looked at
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
+_OF_TOOLS = ("power", "speed")  # measures, but for a power saw
 _WORD_GAP = re.compile("(?<=[a-z])(?=[A-Z])|(?<=[\u3040-\ud7ff])(?=[A-Za-z])")  # as in DueDate and 機械A
 
 LAST_RESORT = len(vocabulary.DURATIONS) - 1  # beside machines, a ship's length or a summary of their times
@@ -147,13 +148,20 @@ def is_measure(title: str) -> bool:
     note = _BRACKETS.search(title)
     if vocabulary.OTHER_UNIT.fullmatch(note[1] if note else title[-1:].strip("g")):
         return True
-    words = [word for word in _words(_BRACKETS.sub("", title)) if not vocabulary.FILLER.fullmatch(word)]
+    bare = re.sub("^n_|_[gJW]$", "", _BRACKETS.sub("", title))  # as in n_parts and power_W, but not "Area W"
+    words = [word for word in _words(bare) if not vocabulary.FILLER.fullmatch(word)]
     if words[1:] and words[0] in ("is", "has", "needs"):
         return not says(words[1], "allowed")
     if re.search(r"(?<![a-z])m(?:achine)?[ _]?\d", title, re.IGNORECASE):  # as in "M1 energy"
         words = [word for word in words if not word.isdigit()]
     is_word = vocabulary.MEASURE.fullmatch
     return bool(is_word(bare_key(title)) or (words and all(is_word(header_key(word)) for word in words)))
+
+
+def hints_at_measure(title: str) -> bool:
+    """Whether the title starts or ends with a word such as 'energy'. It only leads to a note."""
+    words = _words(_BRACKETS.sub("", title[:_LONGEST]))
+    return any(vocabulary.MEASURE.fullmatch(header_key(w)) for w in words[:1] + words[-1:] if w not in _OF_TOOLS)
 
 
 def is_quantity(title: str) -> bool:
@@ -170,7 +178,7 @@ def companions(titles: Iterable[str]) -> set[str]:
         for title, found in words.items()
         if found[1:] and not speaks_of_time(title)
         for word, rest in ((found[0], tuple(found[1:])), (found[-1], tuple(found[:-1])))
-        if rest in machines and word[2:] and (machines[rest] or (is_measure(word) and word not in ("power", "speed")))
+        if rest in machines and word[2:] and (machines[rest] or (is_measure(word) and word not in _OF_TOOLS))
     }
 
 

@@ -122,6 +122,8 @@ OPTIONS = [
     ("3 2 / 6 8 4 / 9 5 7", "", {"--layout machines-by-jobs": f"{BY_JOBS}; J3 0 4 7"}),
     ("Machine,release,Saw,Drill / a,0,6,9 / b,2,8,5", "", {"--layout jobs-by-machines": TWO}),
     ("7 / 5 / 6", "", {"--layout one-duration": "M1: J1 0 7; J2 0 5; J3 0 6"}),
+    ("7,5", "--count 2", {"--layout one-duration": "M1 M2: J1 0 7 7; J2 0 5 5"}),
+    ("job,r,Kesto,S,D / a,0,5,1, / b,0,6,1,1 / c,0,7,,1", "", {"--duration Kesto": "S D: a 0 5 -; b 0 6 6; c 0 - 7"}),
     ("7.5 / 5", "", {"--layout one-duration": "M1: J1 0 7.5; J2 0 5"}),
     ("2 / 3 / 7 / 5 / 6", "", {"--layout p-cmax": "M1 M2: J1 0 7 7; J2 0 5 5; J3 0 6 6"}),
     ('{"times": [[6, 9]], "freigabe": [3]}', "", {"--release freigabe": "M1 M2: J1 3 6 9"}),
@@ -137,6 +139,8 @@ OPTIONS = [
     (workbook(May=TIMES, June=TIMES[:2]), "--release none", {"--sheet May": AT_ZERO}),
 ]
 NOTES = [
+    ("job,Luokka,release,Saw,Drill / a,7,0,6,9", "--ignore Luokka", "Saw Drill: a 0 6 9"),
+    ("job,release,Saw,Drill,energy_idle / a,0,6,9,7", "--ignore energy_idle", "Saw Drill: a 0 6 9"),
     ("job,time,machine / a,5,S / b,6,D", "--ignore machine --count 2", "M1 M2: a 0 5 5; b 0 6 6"),
     ("job,release,p1,p2,e1,e2 / a,0,6,9,7,8", "--ignore e1,e2", "p1 p2: a 0 6 9"),
     ("Kone,Työ 1,Työ 2 / Saha,6,8", "--layout machines-by-jobs", "Saha: Työ 1 0 6; Työ 2 0 8"),

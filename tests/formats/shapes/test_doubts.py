@@ -71,6 +71,7 @@ def test_one_line_says_what_was_read_and_a_plain_file_gets_no_more(caplog):
         "job,release,A1,A2,B1,B2 / a,0,12,14,9,9 / b,5,18,15,11,12",
         "job,release,Mill A,Mill B,Lathe / a,0,12,12,12 / b,50,18,,18 / c,90,,10,10",
         "job,release,Old,New,Newer / a,0,24,12,12 / b,50,36,18,18 / c,90,20,10,10",
+        "job,Power press,Speed lathe,release / a,9,12,0",
         "job,release,Saw,Drill / a,2027-01-04,90,120",
     ],
 )

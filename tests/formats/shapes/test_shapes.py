@@ -47,6 +47,7 @@ TABLES = [
     ("job,release,Saw,Power saw,Band saw / a,0,6,7,9", {}, "Saw Power saw Band saw: a 0 6 7 9"),
     ("Job,Release,Time,,Cost, / ,,Saw,Drill,Saw,Drill / a,0,6,9,7,7 / b,2,8,,5,6", {}, TWO),
     ("job,part,material,release,Saw,Drill / a,hub,tin,0,6,9 / b,rim,tin,2,8,", {}, TWO),
+    ("job,release,Saw,Drill,power_W,width_mm,Urgency level,n_parts / a,0,6,9,8,7,5,4 / b,2,8,,9,5,6,7", {}, TWO),
     ("job,r,d,w,M1,M2 / a,0,9,7,6,9 / b,0,9,8,8,5", {}, NUMBERED),
     ("ジョブ,機械A,機械B / 甲,6,9", {}, "機械A 機械B: 甲 0 6 9"),
     # Dates beside times, and units
