@@ -33,14 +33,19 @@ def split(node: Node, share: Floats, group: Ints) -> list[Node]:
     """
     share = share / (share.sum(axis=0) + 1e-30)
     worth = node.prices + 1e-3 * node.prices.max() + 1e-30
-    whole = np.add.reduceat(share, np.flatnonzero(np.diff(group, prepend=-1)))
-    appeal = whole * (1 - whole) * (np.minimum(whole, 1 - whole) > _LEAST_SHARE)
+    appeal = disputes(share, group)
     if appeal.any():
         g, j = divmod(int((appeal * worth).argmax()), len(worth))
         return [_without(node, group == g, j), _without(node, group != g, j)]
     row, j = divmod(int((share * (_DISPUTE - share) * worth).argmax()), len(worth))
     # What fails on one machine fails on every other of its row.
     return [_without(node, np.arange(len(group)) == row, j), _fixed(node, row, j)]
+
+
+def disputes(share: Floats, group: Ints) -> Floats:
+    """Groups × jobs: how far each group is from taking all or none of each job; 0 where it is near to either."""
+    whole = np.add.reduceat(share / (share.sum(axis=0) + 1e-30), np.flatnonzero(np.diff(group, prepend=-1)))
+    return whole * (1 - whole) * (np.minimum(whole, 1 - whole) > _LEAST_SHARE)
 
 
 def dive(node: Node, is_free: Mask) -> list[Node]:

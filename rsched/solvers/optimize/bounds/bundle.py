@@ -4,8 +4,9 @@ Give each job a price. A schedule that meets the deadlines collects every price 
 valuable sets together fall short of the total, there is no such schedule.
 
 The bundle keeps the sets found so far as columns, and gives each group a mix of them. The trial prices are the
-best so far, raised for the jobs that the mix covers too little. Only `pack` decides a refutation, so a poor or
-stale column costs time and nothing else.
+best so far, raised for the jobs that the mix covers too little. They also drift on as they last moved, since the
+prices of a whole group can have far to go down a gentle slope. Only `pack` decides a refutation, so a poor or stale
+column costs time and nothing else.
 """
 
 from typing import NamedTuple
@@ -38,6 +39,7 @@ FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.02, 0.005, 0.5  # as a share of a job's 
 _LONGER, _LEVEL, _SHORTER = 1.4, 1.05, 0.95  # the step after a round that keeps half its promise, less, or none
 _SWEEPS = 6  # over the columns in a round: more give better trial prices, and fewer a quicker round
 _LEAST_ROUNDS, _MOST_ROUNDS = 5, 20  # before a node is given up; the most are times the patience, plus one a job
+_MOMENTUM, _FADE = 1.1, 0.7  # the next drift, as a share of a move that gained, or of a drift that did not
 _MEMORY = 0.7  # of the hope, from one round to the next
 _HAIR = 1e-5  # a ratio this near to 1 is taken to be 1
 
@@ -46,6 +48,7 @@ class Scratch(NamedTuple):
     """Space for `descend`."""
 
     trial: Floats  # prices
+    drift: Floats  # of the prices, which the next trial carries on
     cover: Floats  # how much of each job the mix takes
     mark: Ints  # the last trade that saw each job, and in the last place the number of trades
     anchor: Ints  # the column that each row's others trade with
@@ -56,7 +59,7 @@ def empty(m: int, n: int, columns: int, most_jobs: int) -> tuple[Bundle, Scratch
     """Space for a node's prices and columns."""
     owner, idle, size = np.full(columns, -1), np.zeros(columns, np.int64), np.zeros(columns, np.int64)
     jobs = np.zeros((columns, most_jobs), np.int32)
-    scratch = Scratch(np.zeros(n), np.zeros(n), np.zeros(n + 1, np.int64), np.zeros(m, np.int64), np.zeros(m))
+    scratch = Scratch(*np.zeros((3, n)), np.zeros(n + 1, np.int64), np.zeros(m, np.int64), np.zeros(m))
     return Bundle(np.zeros(n), np.zeros(5), owner, np.zeros(columns), idle, size, jobs), scratch
 
 
@@ -76,7 +79,7 @@ def descend(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, rounds: int, pat
                 found, most = pack(sacks, i)
                 value, bound = value + found * sacks.machines[i], bound + most * sacks.machines[i]
                 _add_column(sacks, bundle, i, sacks.machines[i] if scratch.total[i] == 0 else 0.0)
-        _move(sacks, bundle, trial, value / total if total else np.inf)
+        _move(sacks, bundle, scratch, value / total if total else np.inf)
         if bound < total:
             return REFUTED
         surplus = gauges[RATIO] - 1 if gauges[RATIO] >= 1 else (bound - value) / max(total, 1)
@@ -87,18 +90,19 @@ def descend(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, rounds: int, pat
 
 
 @helper
-def _move(sacks: Knapsacks, bundle: Bundle, trial: Floats, ratio: float) -> None:
+def _move(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, ratio: float) -> None:
     """Take the trial prices if they are better, and adjust the step to how well the mix foretold their ratio."""
-    gauges = bundle.gauges
+    gauges, trial = bundle.gauges, scratch.trial
     promised, gained = gauges[RATIO] - gauges[MODEL], gauges[RATIO] - ratio
     if gauges[ROUNDS] > 1:
         step = gauges[STEP] * (_LONGER if gained > promised / 2 else _LEVEL if gained > 0 else _SHORTER)
         gauges[STEP] = min(max(step, _LEAST_STEP), _MOST_STEP)
         gauges[HOPE] = promised if gauges[ROUNDS] == 2 else _MEMORY * gauges[HOPE] + (1 - _MEMORY) * promised
-    if gained > 0:
-        gauges[RATIO] = ratio
-        for j in range(len(trial)):
-            bundle.prices[j] = max(trial[j], 0.0) if sacks.home[j] < 0 else bundle.prices[j]
+    gauges[RATIO] = min(gauges[RATIO], ratio)
+    for j in range(len(trial)):
+        change = max(trial[j], 0.0) - bundle.prices[j] if gained > 0 and sacks.home[j] < 0 else 0.0
+        bundle.prices[j] += change
+        scratch.drift[j] = _MOMENTUM * change if gained > 0 else _FADE * scratch.drift[j]
 
 
 @helper
@@ -144,7 +148,7 @@ def _mix(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, sweeps: int) -> Non
                 cover[U(bundle.jobs[c, k])] += bundle.weight[c]
     wanted = min(bundle.gauges[RATIO], 2.0)
     for j in range(len(trial)):
-        trial[j] = bundle.prices[j] + (step * (wanted - cover[j]) if sweeps else 0.0)
+        trial[j] = bundle.prices[j] + (scratch.drift[j] + step * (wanted - cover[j]) if sweeps else 0.0)
     for sweep in range(sweeps):
         for c in range(len(bundle.owner)):
             i, is_likely = bundle.owner[c], sweep == 0 or bundle.idle[c] < 2 or bundle.weight[c] > 0
@@ -156,7 +160,7 @@ def _mix(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, sweeps: int) -> Non
     worth, total = 0.0, 1e-300
     for j in range(len(trial)):
         if sacks.home[j] < 0 and trial[j] > 0:
-            worth, total = worth + trial[j] * (wanted - (trial[j] - bundle.prices[j]) / step), total + trial[j]
+            worth, total = worth + trial[j] * (wanted - (trial[j] - bundle.prices[j] - scratch.drift[j]) / step), total + trial[j]
     bundle.gauges[MODEL] = worth / total
 
 

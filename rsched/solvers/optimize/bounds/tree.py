@@ -6,7 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from rsched.solvers.optimize.bounds import bundle, knapsack
-from rsched.solvers.optimize.bounds.branching import Node, dive, split
+from rsched.solvers.optimize.bounds.branching import Node, disputes, dive, split
 from rsched.solvers.optimize.bounds.lp import Prices
 from rsched.solvers.optimize.budget import Steps
 from rsched.solvers.optimize.incumbent import Incumbent
@@ -18,6 +18,7 @@ _MOST_STACK = 2 * 10**8  # bytes of open nodes
 _CELLS_A_MOVE = 1800
 _CELLS_A_CALL = 5 * 10**7  # keeps each call of a kernel to a few milliseconds
 _ROOT_PATIENCE, _NODE_PATIENCE = 12.0, 3.0  # more makes a smaller tree of slower nodes
+_AGREED_PATIENCE = 100.0  # where the groups agree on every job, as a split within one of them moves the bound little
 _LEAST_GRAINS = 4  # that a job takes in the table, on average; with fewer the table says next to nothing
 _FEW_JOBS = 50  # free ones; down to here a dive guesses, and from here on it splits like any node
 _DIVE_GROWTH, _DIVE_PAUSE = 1.3, 30  # the next dive starts when the tree is that many times as large, plus these nodes
@@ -109,15 +110,21 @@ class _Visitor:
         outcome = yield from self._descend(_ROOT_PATIENCE if is_root else _NODE_PATIENCE, is_root)
         if is_root:
             tree.root = self._leave()
-        if outcome == bundle.REFUTED:
+        if outcome == bundle.REFUTED or self._survey():
             return []
-        sacks = self._sacks
-        bundle.survey(sacks, self._bundle, self._share, self._machine, self._scratch.anchor)
-        if self._machine.min() >= 0 and tree.incumbent.offer(tree.by_group[self._machine]) <= tree.target:
-            return []
-        if knapsack.probe(sacks, self._bundle.prices, self._losses, self._losses[-1]) and not self._load():
+        if tree.group[-1] > 0 and not disputes(self._share, tree.group).any():
+            outcome = yield from self._descend(_AGREED_PATIENCE, is_root=False)
+            if outcome == bundle.REFUTED or self._survey():
+                return []
+        if knapsack.probe(self._sacks, self._bundle.prices, self._losses, self._losses[-1]) and not self._load():
             return []
         return self._children(self._leave(), is_dive=node.is_dive)
+
+    def _survey(self) -> bool:
+        """Note each row's share of each job. Returns whether the heavy columns make a schedule for the target."""
+        tree, machine = self._tree, self._machine
+        bundle.survey(self._sacks, self._bundle, self._share, machine, self._scratch.anchor)
+        return bool(machine.min() >= 0 and tree.incumbent.offer(tree.by_group[machine]) <= tree.target)
 
     def _children(self, node: Node, *, is_dive: bool) -> list[Node]:
         tree, is_free = self._tree, self._sacks.home < 0
