@@ -74,7 +74,7 @@ def threads(_, __):
             if (first := ours(instance, objective, 6)).proved and first.seconds > 1:
                 runs = [
                     [ours(instance, objective, 20, seed=seed, threads=count).seconds for count in (1, 2)]
-                    for seed in (1, 2, 3)
+                    for seed in range(1, 6)
                 ]
                 rows.append([path.stem, objective, *(round(mean(times), 2) for times in zip(*runs, strict=True))])
     show(rows, "instance", "objective", "seconds on one thread", "on two")

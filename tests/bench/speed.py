@@ -1,8 +1,10 @@
 """The greedies, start-up, and deadlines."""
 
 import json
+import os
 import signal
 import time
+from unittest.mock import patch
 
 import rsched
 from tests.bench.measure import command, ds1, ds1_file, show, target, timed
@@ -33,10 +35,12 @@ def startup(folder, _):
     def median(*arguments):
         return sorted(command(*arguments).seconds for _ in range(7))[3]
 
+    with patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "kernels")):
+        target("a first solve, which compiles, s", command("solve", DATA / "golden/tiny.csv").seconds, most=20)
     target("rsched --help, s", median("--help"), most=0.2)
     target("a cached small solve, whole process, s", median("solve", DATA / "golden/tiny.csv"), most=1.5)
-    steps = [["generate"], ["solve"], ["table"], ["table", "--format", "latex"], ["table", "--published"]]
-    target("the steps of make paper, s", sum(command(*step, cwd=folder).seconds for step in steps), most=60)
+    steps = [["generate"], ["solve"], ["table"], ["table", "--format", "latex"], *[["table", "--published"]] * 2]
+    target("the steps of make paper, s", sum(command(*step, cwd=folder).seconds for step in steps), most=15)
 
 
 def deadlines(folder, _):

@@ -58,8 +58,8 @@ class Scratch(NamedTuple):
 def empty(m: int, n: int, columns: int, most_jobs: int) -> tuple[Bundle, Scratch]:
     """Space for a node's prices and columns."""
     owner, idle, size = np.full(columns, -1), np.zeros(columns, np.int64), np.zeros(columns, np.int64)
-    jobs = np.zeros((columns, most_jobs), np.int32)
-    scratch = Scratch(*np.zeros((3, n)), np.zeros(n + 1, np.int64), np.zeros(m, np.int64), np.zeros(m))
+    jobs, (trial, drift, cover) = np.zeros((columns, most_jobs), np.int32), np.zeros((3, n))
+    scratch = Scratch(trial, drift, cover, np.zeros(n + 1, np.int64), np.zeros(m, np.int64), np.zeros(m))
     return Bundle(np.zeros(n), np.zeros(5), owner, np.zeros(columns), idle, size, jobs), scratch
 
 
@@ -160,7 +160,8 @@ def _mix(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, sweeps: int) -> Non
     worth, total = 0.0, 1e-300
     for j in range(len(trial)):
         if sacks.home[j] < 0 and trial[j] > 0:
-            worth, total = worth + trial[j] * (wanted - (trial[j] - bundle.prices[j] - scratch.drift[j]) / step), total + trial[j]
+            covered = wanted - (trial[j] - bundle.prices[j] - scratch.drift[j]) / step
+            worth, total = worth + trial[j] * covered, total + trial[j]
     bundle.gauges[MODEL] = worth / total
 
 
