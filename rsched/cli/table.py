@@ -60,7 +60,10 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
     }
     if empty := [name for name, group in groups.items() if not group]:
         what = f"table{'s' * (len(empty) > 1)} {', '.join(empty)}"
-        click.echo(f"{results.folder} has no results for {what}.\nRun `{paper_command(stored)}`.", err=True)
+        advice = f"Run `{paper_command(stored)}`."
+        if stored.origin is None and (objective := (given["objective"] or "relaxed").lower()) != "relaxed":
+            advice = f"Solve a config that has `objective: {objective}`, and give its folder with --results."
+        click.echo(f"{results.folder} has no results for {what}.\n{advice}", err=True)
     if not (found := [group for group in groups.values() if group]):
         return
     if out is None:

@@ -41,7 +41,7 @@ def solve(
     Parameters
     ----------
     algorithm
-        "exact", "search", one of the paper's ("pm", "pr", "pre", "pr-myopic", "pre-myopic"), or your own.
+        "exact", "search", the paper's "pm", "pr" or "pre", the last two with "-pseudocode" or "-myopic", or your own.
     objective
         "relaxed" for eq. (18), "regret" for the true worst-case regret, or the worst-case "makespan".
     time_limit
@@ -104,7 +104,6 @@ class Request:
         work, schedule = _workload(instance, start)
         if schedule and not isinstance(schedule, Progress) and (self.is_planner or instance.shop.now is not None):
             schedule = Progress(schedule, (), (), ())
-        rivals = Rivals(work, schedule if isinstance(schedule, Progress) else None, with_first_come=self.is_planner)
 
         def report(solution: Solution) -> None:
             if progress:
@@ -118,6 +117,7 @@ class Request:
             started=time.perf_counter(),
             progress=report if progress else None,
         )
+        rivals = Rivals(work, schedule if isinstance(schedule, Progress) else None, with_first_come=self.is_planner)
         own = rivals.solver_settings(settings)
         found = chosen.function(work.plain, own)
         if not isinstance(found, Solution):

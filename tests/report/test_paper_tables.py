@@ -63,7 +63,9 @@ def test_each_reading_is_compared_with_its_published_rule():
 def test_nothing_stored_is_said_in_two_lines(cli, form, more):
     assert cli("table", "--format", form, *more).output.splitlines() == [
         "results/paper has no results for tables 1, 2, 3, 4, 5, 6.",
-        "Run `rsched solve paper --out results/paper`.",
+        "Solve a config that has `objective: regret`, and give its folder with --results."
+        if "regret" in more
+        else "Run `rsched solve paper --out results/paper`.",
     ]
     assert not list(Path().iterdir())
 

@@ -31,7 +31,7 @@ class Workbook:
             self._marks = self._marks_reader(source)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        self._names = [sheet.name for sheet in sheets]
+        self.names = [sheet.name for sheet in sheets]
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def likeliest(self, score: HeaderScore) -> list[str]:
@@ -57,9 +57,9 @@ class Workbook:
 
     def peek(self, sheet: str) -> Grid:
         """A sheet, quietly."""
-        if sheet not in self._names:
-            raise InputError(f"{self.name}: no sheet {quote(sheet)}{suggest(sheet, self._names)}")
-        name = self.name if len(self._names) == 1 else f"{self.name}, sheet {quote(sheet)}"
+        if sheet not in self.names:
+            raise InputError(f"{self.name}: no sheet {quote(sheet)}{suggest(sheet, self.names)}")
+        name = self.name if len(self.names) == 1 else f"{self.name}, sheet {quote(sheet)}"
         if sheet not in self._loaded:
             with self._refusing_damage():
                 self._loaded[sheet] = self._load(name, sheet)

@@ -50,7 +50,7 @@ class Existing:
         source = Source.open(path)
         if source.is_workbook:
             book = Workbook(source)
-            for sheet in sorted(book.visible, key=lambda name: name != SHEET):
+            for sheet in sorted(book.names, key=lambda name: (name not in book.visible, name != SHEET)):
                 grid = book.peek(sheet)
                 with _unless_to_fill_in([cell for _, row in grid.top for cell in row]):
                     if (entries := table_entries(grid)).is_to_fill_in:

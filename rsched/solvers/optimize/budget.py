@@ -45,7 +45,10 @@ def spend(method: Callable[[], Steps], settings: Settings, between: Callable[[],
             over.set()
 
     with ThreadPoolExecutor(settings.threads) as pool:
-        others = [pool.submit(run, thread) for thread in range(1, settings.threads)]
-        run(0)
-        for other in others:
-            other.result()
+        try:
+            others = [pool.submit(run, thread) for thread in range(1, settings.threads)]
+            run(0)
+        finally:
+            over.set()
+    for other in others:
+        other.result()

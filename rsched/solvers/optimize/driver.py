@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from rsched.solvers.optimize.search.starts import starts
 
 _REPORT_SECONDS = 0.2  # between reports of progress, at the least
 _REPORT_SHARE = 1 / 30  # of the time, at the most
+_MOST_PAIRS = 10**7  # jobs × machines × threads, since each thread has tables of its own
 
 
 def optimise(instance: Instance, settings: Settings, *, prove: bool) -> Solution:
@@ -39,12 +41,12 @@ def optimise(instance: Instance, settings: Settings, *, prove: bool) -> Solution
         def bracketed() -> Solution:
             return Solution(solver.schedule, instance.units(solver.bound), solver.optima)
 
-        return _run(solver.solve, settings, bracketed)
+        return _run(solver.solve, instance, settings, bracketed)
 
     def solution() -> Solution:
         return Solution(problem.schedule(incumbent.assignment), instance.units(incumbent.bound) / per_tick)
 
-    return _run(Portfolio(incumbent, random, proving=prove).solve, settings, solution)
+    return _run(Portfolio(incumbent, random, proving=prove).solve, instance, settings, solution)
 
 
 def certify(
@@ -54,11 +56,11 @@ def certify(
     solver = RegretSolver(instance, schedule, np.random.default_rng(settings.seed), prove=True, improve=False)
     if known:
         solver.brackets.add_limits(*known)
-    _run(solver.solve, settings, lambda: Solution(schedule, None, solver.optima))
+    _run(solver.solve, instance, settings, lambda: Solution(schedule, None, solver.optima))
     return solver.optima
 
 
-def _run(method: Callable[[], Steps], settings: Settings, solution: Callable[[], Solution]) -> Solution:
+def _run(method: Callable[[], Steps], instance: Instance, settings: Settings, solution: Callable[[], Solution]) -> Solution:
     due = time.perf_counter() + _REPORT_SECONDS if settings.progress else math.inf
 
     def report() -> None:
@@ -68,5 +70,6 @@ def _run(method: Callable[[], Steps], settings: Settings, solution: Callable[[],
             settings.progress(solution())
             due = now + max(_REPORT_SECONDS, (time.perf_counter() - now) / _REPORT_SHARE)
 
-    spend(method, settings, report)
+    threads = min(settings.threads, max(1, _MOST_PAIRS // instance.processing.size))
+    spend(method, replace(settings, threads=threads), report)
     return solution()

@@ -4,9 +4,8 @@ A solver that packs machines tightly leaves few jobs where they were, though a f
 jobs of two machines at a time are split anew, by dynamic programming, with the fewest away from their old machine.
 """
 
-import time
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -32,25 +31,27 @@ class Homing:
         self._rising = np.argsort(self._heads, kind="stable")
         self._random = np.random.default_rng(0)
 
-    def schedule(self, deadline: float) -> Schedule:
+    def schedule(self, is_over: Callable[[], bool]) -> Schedule:
         """A schedule as good as the new one, and as near the old one as the time allows."""
         fewest, in_vain = len(self._home) + 1, 0
-        while time.perf_counter() < deadline:
+        while not is_over():
             away = np.flatnonzero(self._machine != self._home)
             fewest, in_vain = len(away), 0 if len(away) < fewest else in_vain + 1
             if in_vain >= _PATIENCE * len(away):
                 break
             j = self._random.choice(away)
-            self._split(np.array([self._machine[j], self._home[j]]))
+            self._split(np.array([self._machine[j], self._home[j]]), is_over)
         return Schedule([self._ordered(i) for i in range(len(self._old))])
 
-    def _split(self, pair: Ints) -> None:
+    def _split(self, pair: Ints, is_over: Callable[[], bool]) -> None:
         """Going back from the last job, a state is the two tails, its cost, and the free jobs on the second machine."""
         jobs = self._rising[np.isin(self._machine[self._rising], pair)][::-1]
         free = self._free(jobs, pair)
         bit = {j: 1 << k for k, j in enumerate(free.tolist())}
         tails, costs, sides = np.zeros((1, 2), np.int64), np.zeros(1), np.zeros(1, np.int64)
         for j in jobs.tolist():
+            if is_over():
+                return
             grown = []
             for side, i in enumerate(pair):
                 if j in bit or self._machine[j] == i:
@@ -75,21 +76,23 @@ class Homing:
 
     def _ordered(self, i: int) -> list[int]:
         """The old order for as many of the first jobs as can keep it, and the best order for the rest."""
-        best = self._rising[self._machine[self._rising] == i].tolist()
-        familiar = [j for j in self._old[i] if self._machine[j] == i]
-        for j in (j for j in best if self._home[j] != i):
-            earlier = (k for k in range(len(familiar), 0, -1) if self._heads[familiar[k - 1]] <= self._heads[j])
-            familiar.insert(next(earlier, 0), j)
+        old = np.array(self._old[i], np.int64)
+        stayed = old[self._machine[old] == i]
+        came = self._rising[((self._machine == i) & (self._home != i))[self._rising]]
+        # A job that has come goes behind the last one whose head is no later.
+        least_ahead = np.minimum.accumulate(self._heads[stayed][::-1])[::-1]
+        familiar = np.insert(stayed, least_ahead.searchsorted(self._heads[came], "right"), came)
 
-        def keeping(count: int) -> list[int]:
-            return familiar[:count] + sorted(familiar[count:], key=self._heads.__getitem__)
+        def keeping(count: int) -> Ints:
+            rest = familiar[count:]
+            return np.append(familiar[:count], rest[np.argsort(self._heads[rest], kind="stable")])
 
-        too_many = bisect_left(range(len(best) + 1), True, key=lambda k: self._value(i, keeping(k)) > self._most)
-        return keeping(too_many - 1) if best else best
+        counts = range(1, len(familiar) + 1)
+        return keeping(bisect_left(counts, True, key=lambda k: self._value(i, keeping(k)) > self._most)).tolist()
 
-    def _value(self, i: int, jobs: Sequence[int]) -> int:
-        backwards = list(jobs[::-1])
-        return int((self._heads[backwards] + self._times[backwards, i].cumsum()).max()) if jobs else 0
+    def _value(self, i: int, jobs: Sequence[int] | Ints) -> int:
+        backwards = np.asarray(jobs)[::-1]
+        return int((self._heads[backwards] + self._times[backwards, i].cumsum()).max())
 
 
 def _cheapest(tails: Ints, costs: Floats) -> Ints:

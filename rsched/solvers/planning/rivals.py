@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,6 +18,7 @@ from rsched.solvers.planning.moves import moves_between
 from rsched.solvers.scoring import limits_of, result_of
 
 RIVALS_SHARE = 0.2  # of the time limit: more narrows the rivals' regret and undoes more moves, less betters the plan
+_HURRIED_SECONDS = 0.3  # for undoing moves after Ctrl-C
 
 
 class Rivals:
@@ -52,8 +54,7 @@ class Rivals:
             objective, instance = OBJECTIVES[settings.objective], self._work.plain
             optima = found.optima if objective.needs_optima else None
             heads = heads_against(instance, optima[0]) if optima else objective.heads(instance)
-            deadline = max(time.perf_counter() + seconds, settings.deadline)
-            best = Homing(instance, heads, self._carried, best).schedule(deadline)
+            best = Homing(instance, heads, self._carried, best).schedule(_timer(settings, seconds))
         result = result_of(self._work, replace(found, schedule=best), settings, algorithm)
         if self._first_come:
             result = replace(result, first_come=_interval(*limits(self._first_come)))
@@ -75,6 +76,13 @@ class Rivals:
         limit = seconds if math.isfinite(seconds) else None
         settings = replace(settings, started=time.perf_counter(), time_limit=limit, progress=None)
         return replace(found, optima=certify(self._work.plain, rival, settings, found.optima))
+
+
+def _timer(settings: Settings, seconds: float) -> Callable[[], bool]:
+    """Tells when both these seconds and the run's time are up, or a moment has passed and the run is stopped."""
+    began = time.perf_counter()
+    deadline, hurried = max(began + seconds, settings.deadline), began + _HURRIED_SECONDS
+    return lambda: time.perf_counter() > (min(deadline, hurried) if settings.stop.is_set() else deadline)
 
 
 def _interval(lower: Fraction, upper: Fraction) -> Interval:

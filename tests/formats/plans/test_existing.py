@@ -85,11 +85,12 @@ def test_a_remark_among_the_changes_outlasts_the_marks(cli, write):
     assert marks == {"A": "from stores"}
 
 
-def test_entries_are_found_on_a_renamed_sheet_behind_another_plan(cli, write):
+@pytest.mark.parametrize("state", ["visible", "hidden"])
+def test_entries_are_found_on_a_renamed_sheet_behind_another_plan(cli, write, state):
     jobs = write("f.csv", JOBS)
     cli("plan", jobs, "--out", "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    book["Plan"]["K2"], book["Plan"].title = "08:10", "Week 1"
+    book["Plan"]["K2"], book["Plan"].sheet_state, book["Plan"].title = "08:10", state, "Week 1"
     book.create_sheet("Tools", 0).append(["machine", "job", "tool"])
     book.save("plan.xlsx")
     assert "sheet 'Week 1', row 2: the times entered" in cli("plan", jobs, "--out", "plan.xlsx", status=2).stderr

@@ -2,13 +2,16 @@
 
 import threading
 from itertools import product
+from types import SimpleNamespace
 
 import pytest
 
 import rsched
 from rsched.experiment.shops import FAMILIES, Shop
 from rsched.model.objectives import OBJECTIVES
+from rsched.solvers.optimize import driver
 from rsched.solvers.optimize.search import cycles
+from rsched.solvers.optimize.search.recipes import RECIPES, Cookbook
 from tests.literal import Paper
 from tests.solvers.optimize.enumeration import PLENTY
 from tests.support import DATA, GOLDEN, golden, random_instance, rows_of
@@ -98,6 +101,20 @@ def test_threads_prove_what_one_does(family, objective):
     instance = Shop("test", family, load=0.4, decimals=1).instance(1, 1, 4, 22)
     one, three = (rsched.solve(instance, objective=objective, iterations=PLENTY, threads=count) for count in (1, 3))
     assert (three.status, three.value, three.regret) == ("optimal", one.value, one.regret)
+
+
+def test_a_recipe_can_be_drawn_while_another_thread_changes_the_odds():
+    cookbook = Cookbook()
+    meddler = SimpleNamespace(random=lambda: cookbook.credit(1, won=True) or 0.999)
+    assert cookbook.draw(meddler) == len(RECIPES) - 1
+
+
+def test_threads_are_fewer_where_their_tables_would_fill_the_memory(hard, monkeypatch):
+    counts = []
+    monkeypatch.setattr(driver, "_MOST_PAIRS", 2 * hard.n * hard.m)
+    monkeypatch.setattr(driver, "spend", lambda _, settings, __: counts.append(settings.threads))
+    rsched.solve(hard, threads=8)
+    assert counts == [2]
 
 
 def test_a_fault_on_any_thread_ends_the_run(hard, monkeypatch):

@@ -1,12 +1,14 @@
 """First come, first served, and keeping a new plan near the old one."""
 
-import math
 import random
+import threading
 
 import pytest
 
 import rsched
+from rsched.experiment.shops import Shop
 from rsched.model.objectives import OBJECTIVES
+from rsched.solvers.planning import rivals
 from rsched.solvers.planning.first_come import first_come
 from rsched.solvers.planning.homing import Homing
 from rsched.solvers.planning.moves import moves_between
@@ -44,7 +46,7 @@ def test_on_two_machines_the_fewest_jobs_change_machine(seed, objective):
     paper, value = Paper.of(instance), Paper.of(instance).judge(objective)
     plans = [rsched.Schedule(plan) for plan in paper.schedules()]
     old, new = random.Random(seed).choices(plans, k=2)
-    found = Homing(instance, OBJECTIVES[objective].heads(instance), old, new).schedule(math.inf)
+    found = Homing(instance, OBJECTIVES[objective].heads(instance), old, new).schedule(lambda: False)
 
     def away(schedule):
         return (schedule.assignment() != old.assignment()).sum()
@@ -52,6 +54,15 @@ def test_on_two_machines_the_fewest_jobs_change_machine(seed, objective):
     most = value(new.sequences)
     assert value(found.sequences) <= most
     assert away(found) == away(next(plan for plan in sorted(plans, key=away) if value(plan.sequences) <= most))
+
+
+def test_a_stop_ends_the_undoing_of_moves(monkeypatch):
+    instance, stop = Shop("test", "unrelated").instance(1, 1, 4, 200), threading.Event()
+    stop.set()
+    monkeypatch.setattr(rivals, "_HURRIED_SECONDS", 0)
+    monkeypatch.setattr(Homing, "_split", lambda *_: pytest.fail("it went on"))
+    poor = rsched.Schedule([range(i, 200, 4) for i in range(4)])
+    assert rsched.plan(instance, objective="makespan", time_limit=600, start=poor, stop=stop).change.moved
 
 
 def test_one_job_out_of_order_is_one_move():

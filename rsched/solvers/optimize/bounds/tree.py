@@ -36,8 +36,9 @@ class Tree:
         self.incumbent, self.target, self.nodes, self.next_dive = incumbent, lp.target, 0, 0.0
         self.by_group = np.argsort(groups.of, kind="stable")
         self.times, self.deadlines = problem.times.T[self.by_group].copy(), problem.deadlines(lp.target)
-        self.shift = int(self.deadlines[-1] // min(_FIRST_WIDTH, _MOST_CELLS // problem.n)).bit_length()
         self.most_jobs = int(np.sort(problem.shortest).cumsum().searchsorted(self.deadlines[-1], "right"))
+        width = min(max(_FIRST_WIDTH, 2 * _LEAST_GRAINS * self.most_jobs + 2), _MOST_CELLS // problem.n)
+        self.shift = int(self.deadlines[-1] // width).bit_length()
         allowed, count, rows = np.zeros(self.times.shape, bool), np.zeros(problem.m, np.int64), groups.size.cumsum()
         allowed[rows - groups.size], count[rows - groups.size] = lp.affordable().T, groups.size
         self.group, none = groups.of[self.by_group], np.zeros(0, np.int64)
@@ -93,8 +94,8 @@ class _Visitor:
         self._sacks = knapsack.knapsacks(tree.times, tree.deadlines, tree.shift)
         columns = max(3 * n // 2 + 4 * m, len(tree.root.owner))  # an optimal mix has at most n + m
         self._bundle, self._scratch = bundle.empty(m, n, columns, max(tree.most_jobs, tree.root.jobs.shape[1]))
-        self._share, self._losses = np.zeros((m, n)), np.zeros((m + 1, n), np.int64)
-        self._machine = np.zeros(n, np.int64)
+        self._share, self._machine, self._used = np.zeros((m, n)), np.zeros(n, np.int64), np.zeros(m, np.int64)
+        self._losses = np.zeros((m, n), np.int64), np.zeros(n, np.int64)
 
     def work(self) -> int:
         """The work done since the last call."""
@@ -112,18 +113,19 @@ class _Visitor:
             tree.root = self._leave()
         if outcome == bundle.REFUTED or self._survey():
             return []
-        if tree.group[-1] > 0 and not disputes(self._share, tree.group).any():
+        has_several_groups = tree.group[-1] > 0
+        if has_several_groups and not disputes(self._share, tree.group).any():
             outcome = yield from self._descend(_AGREED_PATIENCE, is_root=False)
             if outcome == bundle.REFUTED or self._survey():
                 return []
-        if knapsack.probe(self._sacks, self._bundle.prices, self._losses, self._losses[-1]) and not self._load():
+        if knapsack.probe(self._sacks, self._bundle.prices, *self._losses) and not self._load():
             return []
         return self._children(self._leave(), is_dive=node.is_dive)
 
     def _survey(self) -> bool:
         """Note each row's share of each job. Returns whether the heavy columns make a schedule for the target."""
         tree, machine = self._tree, self._machine
-        bundle.survey(self._sacks, self._bundle, self._share, machine, self._scratch.anchor)
+        bundle.survey(self._sacks, self._bundle, self._share, machine, self._used)
         return bool(machine.min() >= 0 and tree.incumbent.offer(tree.by_group[machine]) <= tree.target)
 
     def _children(self, node: Node, *, is_dive: bool) -> list[Node]:

@@ -94,7 +94,6 @@ class RegretSolver:
 
     def _choose(self) -> int | None:
         """The next task, or None if nothing is left to do."""
-        lower, upper = self.brackets.lower, self.brackets.upper
         cautious, hopeful = self._heads(CAUTIOUS), self._heads(HOPEFUL)
 
         def doubts(tails: Ints) -> Ints:
@@ -102,19 +101,27 @@ class RegretSolver:
             return np.maximum(cautious + tails - max((hopeful + tails).max(), 0), 0)
 
         ours = doubts(self._tails)
-        if self.bound >= (cautious + self._tails).max() if self._improve else not ours.any():
+        is_least = self.bound >= (cautious + self._tails).max()
+        is_finished = is_least if self._improve else not ours.any()
+        if is_finished:
             return None
         either = np.maximum(ours, doubts(self._hoped_tails))
         jobs = np.flatnonzero(either)
         if not len(jobs) and self._is_done(CAUTIOUS):  # its bound holds for the hopeful heads too, once they agree
             jobs = np.flatnonzero(cautious > hopeful)
-        kinds = [LATE] + [EARLY] * bool(lower[EARLY] < upper[EARLY]) if len(jobs) else []
-        if EARLY in kinds and not (EARLY in self._tasks and self._tasks[EARLY].prices):
-            kinds = [EARLY]  # all the others start from its prices
-        elif self._improve:
+        doubtful = jobs[np.lexsort((self.brackets.upper[jobs], -either[jobs], -ours[jobs]))]
+        return self._agenda.take(self._open_kinds(has_doubts=len(jobs) > 0), doubtful)
+
+    def _open_kinds(self, *, has_doubts: bool) -> list[int]:
+        """The kinds of task that could change the result."""
+        kinds = [LATE] if has_doubts else []
+        if has_doubts and self.brackets.lower[EARLY] < self.brackets.upper[EARLY]:
+            if not (EARLY in self._tasks and self._tasks[EARLY].prices):
+                return [EARLY]  # all the others start from its prices
+            kinds.append(EARLY)
+        if self._improve:
             kinds += [name for name in (CAUTIOUS, HOPEFUL) if not self._is_done(name)]
-        # With nothing open, another thread is about to hand in the last proof.
-        return self._agenda.take(kinds or [HOPEFUL], jobs[np.lexsort((upper[jobs], -either[jobs], -ours[jobs]))])
+        return kinds or [HOPEFUL]  # with nothing open, another thread is about to hand in the last proof
 
     def _is_done(self, name: int) -> bool:
         return not self._is_stale(name) and self._tasks[name].portfolio.incumbent.proved

@@ -69,7 +69,8 @@ class Cookbook:
 
     def draw(self, random: np.random.Generator) -> int:
         """A recipe's number."""
-        return int(self._odds.cumsum().searchsorted(random.random() * self._odds.sum()))
+        shares = self._odds.cumsum()  # read once, as another thread may replace the odds
+        return int(shares.searchsorted(random.random() * shares[-1]))
 
     def credit(self, recipe: int, *, won: bool) -> None:
         """Note that a recipe has met its target, or at least come nearer than another."""
