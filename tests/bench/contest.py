@@ -54,6 +54,7 @@ def peer(options, name, instance, objective, seconds):
 
 def contest(options, paths, objective, seconds, peers=COMPACT):
     """Show how `exact` and the peers do on these files, and return each one's answers."""
+    peers = peers if options.peers else ()
     answers = {name: [] for name in ("exact", *peers)}
     for instance in map(rsched.read, paths):
         answers["exact"].append(ours(instance, objective, seconds))

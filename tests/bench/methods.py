@@ -18,7 +18,7 @@ LEVELLING, COOL, MELTING = RECIPES
 WITHOUT = {
     "nothing": patch.object(cycles, "RECIPES", RECIPES),
     "the tree": patch.object(tree.Tree, "is_affordable", False),
-    "dives": patch.object(tree, "dive", lambda *_: []),
+    "dives": patch.object(tree.Tree, "due_dive", lambda *_: []),
     "groups": patch.object(
         Problem, "groups", property(lambda p: Groups(np.arange(p.m), np.arange(p.m), np.ones(p.m, int)))
     ),

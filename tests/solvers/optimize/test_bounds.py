@@ -51,10 +51,11 @@ def test_no_prices_prove_too_much(make, seed):
             assert max(prices.bound(), prices.at(least).bound(), prices.at(incumbent.value).bound()) <= least
 
 
-@pytest.mark.parametrize(("width", "few_jobs"), [(2048, 50), (64, 50), (2048, 2)])
+@pytest.mark.parametrize(("width", "few_jobs"), [(2048, 20), (64, 20), (2048, 2)])
 @pytest.mark.parametrize(("make", "seed"), PROBLEMS)
 def test_the_tree_alone_is_sound_and_complete_at_any_grain_and_with_dives(make, seed, width, few_jobs, monkeypatch):
     monkeypatch.setattr(tree, "_FEW_JOBS", few_jobs)
+    monkeypatch.setattr(tree, "_DIVE_PAUSE", few_jobs)
     monkeypatch.setattr(tree, "_FIRST_WIDTH", width)
     monkeypatch.setattr(tree, "_LEAST_GRAINS", 0)
     problem = problem_for(make, seed)
@@ -117,6 +118,7 @@ def test_the_prices_come_near_to_the_optimum_of_the_spill_over_lp(family):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_tree_agrees_with_a_milp_solver_beyond_enumeration(seed, monkeypatch):
     monkeypatch.setattr(tree, "_FEW_JOBS", 4)
+    monkeypatch.setattr(tree, "_DIVE_PAUSE", 3)
     problem = problem_of(Shop("test", list(FAMILIES)[seed % 6], load=0.5).instance(seed, 1, 4, 14), "makespan")
     rows, limits, once, most = compact_rows(problem, np.unique(problem.heads), spill=False)
     constraints = [LinearConstraint(rows, ub=limits), LinearConstraint(once, 1, 1)]

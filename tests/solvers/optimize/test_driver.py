@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import rsched
+from rsched.experiment.datasets import BUILT_IN, Generated
 from rsched.experiment.shops import FAMILIES, Shop
 from rsched.model.objectives import OBJECTIVES
 from rsched.solvers.optimize import driver
@@ -52,6 +53,11 @@ def test_golden_optima_and_regrets(path):
 def test_exact_closes_instances_of_known_optimum(name, optimum):
     result = rsched.solve(rsched.read(DATA / "robust" / f"{name}.csv"), iterations=PLENTY)
     assert (result.status, result.value) == ("optimal", optimum)
+
+
+def test_there_is_a_tree_where_hundreds_of_jobs_fit_on_a_machine():
+    result = rsched.solve(Generated(BUILT_IN["DS2"], 2021, 1, 2, 450).build(), iterations=PLENTY)
+    assert (result.status, result.value) == ("optimal", 18.5)
 
 
 @pytest.fixture(scope="module")

@@ -9,11 +9,15 @@ from rsched.solvers.optimize.budget import Steps
 from rsched.solvers.optimize.incumbent import Incumbent
 
 _PARTS = 8  # of the gap: the roots' reach is found to within one, and the first tree tries for one more
+_DIVING_NODES = 60  # for each try at the next better value; more finds more schedules, and delays the proof
 _FEW_NODES = 10  # a tree that has grown by no more than these has not grown
 
 
 class Prover:
-    """Roots first, by bisection, and then trees for rising targets. Each yields 0 while it has nothing to do."""
+    """Roots by bisection, then small trees for better schedules, and then whole trees for rising targets.
+
+    Each method yields 0 while it has nothing to do.
+    """
 
     def __init__(self, incumbent: Incumbent, relaxation: Relaxation) -> None:
         self._incumbent, self._relaxation = incumbent, relaxation
@@ -28,6 +32,8 @@ class Prover:
             ceiling = min(ceiling if is_settled else target, incumbent.value)
             is_untried = is_settled and ceiling == incumbent.value
             target = ceiling - 1 if is_untried else (incumbent.bound + ceiling - 1) // 2
+        while not incumbent.proved and (yield from self._decide(incumbent.value - 1, _DIVING_NODES)):
+            pass
         # A tree grows quickly with its target. The stride grows until each tree is about twice the last.
         stride, nodes = (incumbent.value - incumbent.bound) // _PARTS, 0
         while not incumbent.proved:
@@ -52,7 +58,7 @@ class Prover:
             return True
         tree = Tree(self._incumbent, prices)
         if not tree.is_affordable:
-            while nodes > 1 and not tree.is_settled:
+            while nodes == math.inf and not tree.is_settled:
                 yield 0
             return False
         if self._tree and self._tree.nodes:

@@ -5,6 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
+from rsched.model.ticks import Mask
 from rsched.solvers.optimize.bounds import bundle, knapsack
 from rsched.solvers.optimize.bounds.branching import Node, disputes, dive, split
 from rsched.solvers.optimize.bounds.lp import Prices
@@ -20,8 +21,10 @@ _CELLS_A_CALL = 5 * 10**7  # keeps each call of a kernel to a few milliseconds
 _ROOT_PATIENCE, _NODE_PATIENCE = 12.0, 3.0  # more makes a smaller tree of slower nodes
 _AGREED_PATIENCE = 100.0  # where the groups agree on every job, as a split within one of them moves the bound little
 _LEAST_GRAINS = 4  # that a job takes in the table, on average; with fewer the table says next to nothing
-_FEW_JOBS = 50  # free ones; down to here a dive guesses, and from here on it splits like any node
-_DIVE_GROWTH, _DIVE_PAUSE = 1.3, 30  # the next dive starts when the tree is that many times as large, plus these nodes
+_FEW_JOBS = 20  # free ones; down to here a dive guesses, and from here on it splits like any node
+_DIVE_GROWTH, _DIVE_PAUSE = 1.1, 30  # the next dive starts when the tree is that many times as large, plus these nodes
+_SHALLOW = 0.3  # dives start from this share of the open nodes, nearest the root: a deep one may hold a bad choice
+_GOLDEN = 0.618  # its multiples spread evenly over the fractions
 _MOVES_A_NODE = 500  # Python's part
 
 
@@ -33,7 +36,8 @@ class Tree:
 
     def __init__(self, incumbent: Incumbent, lp: Prices) -> None:
         problem, groups = incumbent.problem, incumbent.problem.groups
-        self.incumbent, self.target, self.nodes, self.next_dive = incumbent, lp.target, 0, 0.0
+        self.incumbent, self.target, self.nodes = incumbent, lp.target, 0
+        self._dives, self._next_dive = 0, 0.0
         self.by_group = np.argsort(groups.of, kind="stable")
         self.times, self.deadlines = problem.times.T[self.by_group].copy(), problem.deadlines(lp.target)
         self.most_jobs = int(np.sort(problem.shortest).cumsum().searchsorted(self.deadlines[-1], "right"))
@@ -81,6 +85,17 @@ class Tree:
                 if not self._stack and not self._visiting and self.target < self.incumbent.value:
                     self.incumbent.raise_bound(self.target + 1)
             yield visitor.work() + _MOVES_A_NODE
+
+    def due_dive(self, node: Node, is_free: Mask) -> list[Node]:
+        """The start of a dive, if it is time for one: a copy of an open node, or if there is none, from this one."""
+        with self._lock:
+            if self.nodes < self._next_dive:
+                return []
+            self._next_dive = self.nodes * _DIVE_GROWTH + _DIVE_PAUSE
+            if not self._stack:
+                return dive(node, is_free)
+            self._dives += 1
+            return [self._stack[int(len(self._stack) * _SHALLOW * (self._dives * _GOLDEN % 1))]._replace(is_dive=True)]
 
     def _is_full(self) -> bool:
         return len(self._stack) * (self.times.size + self._stack[-1].jobs.nbytes) > _MOST_STACK
@@ -135,10 +150,7 @@ class _Visitor:
             return dive(node, is_free)
         is_open = node.allowed & is_free & (node.machines[:, None] > 0)
         children = split(node, (self._share + 1e-9) * is_open, tree.group)
-        if is_large and tree.nodes >= tree.next_dive:
-            tree.next_dive = tree.nodes * _DIVE_GROWTH + _DIVE_PAUSE
-            children += dive(node, is_free)
-        return children
+        return children + tree.due_dive(node, is_free) if is_large else children
 
     def _descend(self, patience: float, is_root: bool) -> Generator[int, None, int]:
         rounds = max(1, _CELLS_A_CALL // (int(self._sacks.length.sum()) * self._sacks.table.shape[1]))
