@@ -17,7 +17,7 @@ PARTS = {
 
 parser = argparse.ArgumentParser(prog="python -m tests.bench")
 parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
-parser.add_argument("--peers", help="the Python of an environment with the packages in peers.txt; without it, none runs")
+parser.add_argument("--peers", help="a Python that has the packages in peers.txt; without it, no peer runs")
 parser.add_argument("--public", type=Path, help="the folder that holds public/, identical/ and near/")
 options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):

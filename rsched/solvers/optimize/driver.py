@@ -60,7 +60,9 @@ def certify(
     return solver.optima
 
 
-def _run(method: Callable[[], Steps], instance: Instance, settings: Settings, solution: Callable[[], Solution]) -> Solution:
+def _run(
+    method: Callable[[], Steps], instance: Instance, settings: Settings, solution: Callable[[], Solution]
+) -> Solution:
     due = time.perf_counter() + _REPORT_SECONDS if settings.progress else math.inf
 
     def report() -> None:
