@@ -8,11 +8,11 @@ from rsched.solvers.optimize.regret.brackets import EARLY
 
 # A task is named by its late job, or is one of the two problems on the heads. LATE stands for all late jobs together.
 CAUTIOUS, HOPEFUL, LATE = -2, -3, -4
-_SHARES = {EARLY: 1, CAUTIOUS: 1, HOPEFUL: 1, LATE: 2}
+_SHARES = {EARLY: 3, CAUTIOUS: 1, HOPEFUL: 1, LATE: 2}  # the optimum of EARLY settles most of the other scenarios
 _DELAYS = {EARLY: 0, CAUTIOUS: 100, HOPEFUL: 500, LATE: 250}  # moves a job, as each builds on those before it
 _MOST_JOBS = 2000  # that count in those delays, or the largest instances would get no further than the first
 _FRESH = 50  # moves a job that a scenario counts as having had; fewer spread the work sooner
-_STEEPNESS = 0.7  # the k-th most doubtful scenario gets k to minus this power of the first one's work
+_STEEPNESS = 1.0  # the k-th most doubtful scenario gets k to minus this power of the first one's work
 
 
 class Agenda:
