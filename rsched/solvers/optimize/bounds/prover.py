@@ -48,24 +48,22 @@ class Prover:
         """Take nodes of whatever tree `lead` is on."""
         while True:
             if self._tree and self._tree.nodes > 1:
-                yield from self._tree.explore()
+                yield from self._tree.explore(lambda tree: tree is self._tree)
             yield 0
 
     def _decide(self, target: int, nodes: float = math.inf) -> Generator[int, None, bool]:
         """Try to refute or meet the target within some nodes, and return whether that was done."""
-        prices = yield from self._relaxation.prices(target)
-        if prices is None:
-            return True
-        tree = Tree(self._incumbent, prices)
-        if not tree.is_affordable:
-            while nodes == math.inf and not tree.is_settled:
-                yield 0
-            return False
-        if self._tree and self._tree.nodes:
-            tree.resume(self._tree)
-        self._tree = tree
-        for work in tree.explore():
-            yield work
-            if tree.nodes >= nodes:
-                break
-        return tree.is_settled
+        if not self._tree or self._tree.target != target:
+            prices = yield from self._relaxation.prices(target)
+            if prices is None:
+                return True
+            tree = Tree(self._incumbent, prices)
+            if not tree.is_affordable:
+                while nodes == math.inf and not tree.is_settled:
+                    yield 0
+                return False
+            if self._tree and self._tree.nodes:
+                tree.resume(self._tree)
+            self._tree = tree
+        yield from self._tree.explore(lambda tree: tree.nodes < nodes)
+        return self._tree.is_settled

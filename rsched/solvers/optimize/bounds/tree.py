@@ -1,7 +1,7 @@
 """Branch and bound on the Lagrangian relaxation, which decides whether one target can be met."""
 
 import threading
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 import numpy as np
 
@@ -67,10 +67,10 @@ class Tree:
         """Whether the bound has passed the target, or an assignment meets it."""
         return not self.incumbent.bound <= self.target < self.incumbent.value
 
-    def explore(self) -> Steps:
-        """Visit nodes until the target is settled. Yields 0 while there is none to take."""
+    def explore(self, goes_on: Callable[["Tree"], bool]) -> Steps:
+        """Visit nodes until the target is settled, or `goes_on` says no. Yields 0 while there is none to take."""
         visitor = _Visitor(self)
-        while not self.is_settled:
+        while not self.is_settled and goes_on(self):
             with self._lock:
                 node = self._stack.pop() if self._stack and not self._is_full() else None
                 self._visiting += node is not None
