@@ -46,7 +46,8 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
     from rsched.report.paper import paper_command
     from rsched.report.table import EXTENSIONS, render
 
-    names = _checked(names, given)
+    objective = (given["objective"] or "relaxed").lower()
+    names = _checked(names, objective, given)
     best_known = None if given["best_known"] is None else read_best_known(given["best_known"])
     stored = open_results(folder, needs_runs=not set(names) <= set(_PAPER), details=given["details"])
     results = select(stored, given["algorithms"], given["objective"])
@@ -61,7 +62,7 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
     if empty := [name for name, group in groups.items() if not group]:
         what = f"table{'s' * (len(empty) > 1)} {', '.join(empty)}"
         advice = f"Run `{paper_command(stored)}`."
-        if stored.origin is None and (objective := (given["objective"] or "relaxed").lower()) != "relaxed":
+        if stored.origin is None and objective != "relaxed":
             advice = f"Solve a config that has `objective: {objective}`, and give its folder with --results."
         click.echo(f"{results.folder} has no results for {what}.\n{advice}", err=True)
     if not (found := [group for group in groups.values() if group]):
@@ -74,12 +75,12 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
         write_file(out / f"{group[0].name}.{EXTENSIONS[form]}", render(group, form))
 
 
-def _checked(names: tuple[str, ...], given: dict[str, Any]) -> tuple[str, ...]:
+def _checked(names: tuple[str, ...], objective: str, given: dict[str, Any]) -> tuple[str, ...]:
     names = tuple(name.lower() for name in names) or _PAPER
     for name in names:
         if name not in _NAMES:
             raise InputError(f"unknown table {quote(name)}{suggest(name, _NAMES)}")
-        if name in _RELAXED_ONLY and (given["objective"] or "relaxed").lower() != "relaxed":
+        if name in _RELAXED_ONLY and objective != "relaxed":
             raise InputError(f"the table {name} is about the paper's relaxed regret; leave out --objective")
     if given["best_known"] is not None and "summary" not in names:
         raise InputError("--best-known adds to the summary, as in `rsched table summary --best-known FILE`")

@@ -4,7 +4,7 @@
 for, and reports read runs only through it, so results of other seeds, settings or instances never mix in.
 
 It uses SQLite's rollback journal. The write-ahead log needs memory shared between all users, which NFS cannot give,
-and it keeps finished runs outside the file. A commit now waits for the disk, so runs are saved in batches.
+and it keeps finished runs outside the file. A commit waits for the disk, so runs are saved in batches.
 """
 
 import json

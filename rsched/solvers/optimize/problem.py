@@ -24,6 +24,11 @@ def sort_by_machine(assignment: Ints) -> Ints:
     return np.argsort(assignment.astype(np.int16), kind="stable")
 
 
+def _falling(heads: Ints, ties: Ints) -> Ints:
+    """The jobs by falling head, then tie, then index."""
+    return np.lexsort((np.arange(len(heads)), ties, heads))[::-1].copy()
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Deterministic R|r_j|Cmax with heads as release dates.
@@ -52,13 +57,13 @@ class Problem:
     def of(cls, instance: Instance, heads: Ints, per_tick: int = 1) -> "Problem":
         """The problem for heads in ticks × per_tick."""
         # Among equal heads, the job that is surely released first runs first.
-        order = np.lexsort((np.arange(instance.n), instance.release_max, heads))[::-1].copy()
+        order = _falling(heads, instance.release_max)
         common = int(np.gcd.reduce(instance.processing, axis=None))
         return cls(order, heads[order], instance.processing[order] // common, common * per_tick)
 
     def with_heads(self, heads: Ints, ties: Ints) -> "Problem":
         """The same jobs with other heads."""
-        order = np.lexsort((np.arange(self.n), ties, heads))[::-1].copy()
+        order = _falling(heads, ties)
         return Problem(order, heads[order], self.times[self.places[order]], self.step)
 
     @property
