@@ -12,12 +12,13 @@ READINGS := pm,pr,pr-pseudocode,pre,pre-pseudocode
 PAPER_FILES := paper-published paper-markdown paper-latex paper-times paper-instances
 BEYOND := --results results/beyond --out results/beyond
 SHOPS := --results results/shops --out results/shops
+SENSITIVITY := --results results/sensitivity --out results/sensitivity
 TRUE_REGRET := 1 2 3 4 --objective regret -a pm,pr,pre,exact $(BEYOND)
 
-.PHONY: help install paper smoke beyond study shops test oldest lint wheel bench clean $(PAPER_FILES)
+.PHONY: help install paper smoke beyond study shops sensitivity test oldest lint wheel bench clean $(PAPER_FILES)
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-11s %s\n", $$1, $$2 }' Makefile
 
 install: $(VENV)/.core ## Install rsched into .venv; the other targets do so by themselves
 
@@ -63,6 +64,14 @@ shops: install ## Run the paper's rules, the baselines and exact on six families
 	$(RSCHED) table summary --objective regret --against exact --measure mean_flow $(SHOPS)
 	$(RSCHED) plot --objective regret $(SHOPS)
 	@cat results/shops/robustness.md
+
+sensitivity: install ## Test the findings under four readings of the paper's intervals, and over their width
+	$(RSCHED) solve configs/sensitivity.yaml
+	$(RSCHED) table summary agreement --objective relaxed --results results/sensitivity > results/sensitivity/readings.md
+	$(RSCHED) table summary grid --objective regret --against exact --results results/sensitivity > results/sensitivity/widths.md
+	$(RSCHED) plot --x intervals $(SENSITIVITY)
+	$(RSCHED) plot --x widen $(SENSITIVITY)
+	@echo "The tables are readings.md and widths.md, in results/sensitivity"
 
 test: $(VENV)/.dev ## Run the tests
 	$(BIN)/python -m pytest -q

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rsched.model.schedule import Schedule
     from rsched.plans import read_plan
     from rsched.report.gantt import gantt
+    from rsched.solvers.heads import heads
     from rsched.solvers.interface import Settings, Solution
     from rsched.solvers.registry import register
     from rsched.solvers.run import evaluate, plan, solve
@@ -34,6 +35,7 @@ _HOMES = {
     "Verdict": "formats.proofs",
     "evaluate": "solvers.run",
     "gantt": "report.gantt",
+    "heads": "solvers.heads",
     "plan": "solvers.run",
     "read": "formats.instance",
     "read_plan": "plans",
@@ -59,6 +61,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "gantt",
+    "heads",
     "plan",
     "read",
     "read_plan",

@@ -74,9 +74,11 @@ def _main(name: str, descriptor: str, parent: str) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_follow, args=(int(parent),), daemon=True).start()
     os.set_inheritable(int(descriptor), False)
+    connection = Connection(int(descriptor))
+    os.register_at_fork(after_in_child=connection.close)  # or a plugin's child would hide this process's death
     module, function = name.split(":")
     with contextlib.suppress(EOFError, ConnectionError):
-        getattr(importlib.import_module(module), function)(Connection(int(descriptor)))
+        getattr(importlib.import_module(module), function)(connection)
 
 
 def _follow(parent: int) -> None:

@@ -14,6 +14,7 @@ MAX_CONFIG_BYTES = 2**20
 MAX_CONFIG_DEPTH = 20
 MAX_CONFIG_NODES = 100_000  # with every alias expanded
 MAX_RUNS = 2_000_000
+MAX_LEVELS = 10_000  # of one sweep
 MAX_SCENARIOS = 10**7  # typical days on which one plan is run
 MAX_THREADS = 1024  # of one solve
 MAX_SECONDS = 10**7  # of a time limit

@@ -1,4 +1,4 @@
-"""Ending one solve early, with the best that it has so far. SIGTERM arrives here as Ctrl-C; see `main.run`."""
+"""Ending one solve early, with the best that it has so far. SIGTERM arrives here as Ctrl-C; see `signals.py`."""
 
 import os
 import signal
@@ -30,12 +30,12 @@ def load_kernels(
 
 
 @contextmanager
-def stop_on_interrupt(can_stop: bool) -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C into a request to stop; a second one interrupts as usual."""
+def stop_on_interrupt(can_stop: Callable[[], bool]) -> Iterator[threading.Event]:
+    """Turn the first Ctrl-C into a request to stop, if the work at that moment heeds one. Else it interrupts."""
     stop = threading.Event()
 
     def request(*_: object) -> None:
-        if stop.is_set() or not can_stop:
+        if stop.is_set() or not can_stop():
             raise KeyboardInterrupt
         stop.set()
 

@@ -3,10 +3,7 @@
 import gc
 import io
 import logging
-import math
-import signal
 import sys
-import time
 from typing import Any
 
 import click
@@ -14,8 +11,10 @@ import click
 from rsched.cli.evaluate import evaluate
 from rsched.cli.export import export
 from rsched.cli.generate import generate
+from rsched.cli.help import write_commands
 from rsched.cli.plan import plan
 from rsched.cli.plot import plot
+from rsched.cli.signals import take_signals
 from rsched.cli.solve import solve
 from rsched.cli.status import BAD_INPUT, FAILED, INTERRUPTED
 from rsched.cli.table import table
@@ -23,8 +22,10 @@ from rsched.cli.verify import verify
 from rsched.errors import RschedError
 from rsched.version import __version__
 
-# `timeout` and make pass on a SIGTERM that the whole process group gets too. That is one request, and not a second.
-_ECHO_SECONDS = 5
+_COMMANDS = {
+    "Reproduce and extend the study": ("generate", "solve", "table"),
+    "More commands": ("plot", "plan", "evaluate", "verify", "export"),
+}
 
 
 class _Notes(logging.Handler):
@@ -34,6 +35,10 @@ class _Notes(logging.Handler):
 
 
 class _Group(click.Group):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_commands(self.commands, _COMMANDS, formatter)
+        click.Command.format_options(self, ctx, formatter)
+
     def invoke(self, ctx: click.Context) -> Any:
         log, notes = logging.getLogger("rsched"), _Notes()
         log.setLevel(logging.INFO)
@@ -56,34 +61,23 @@ class _Group(click.Group):
             log.removeHandler(notes)
 
 
-@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+_EXAMPLES = """\b
+Examples:
+  rsched generate && rsched solve paper && rsched table --published
+  rsched plan jobs.xlsx --out plan.xlsx --gantt plan.png
+"""
+
+
+@click.group(
+    cls=_Group, epilog=_EXAMPLES, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="rsched", message="%(prog)s %(version)s")
 def main() -> None:
-    """Schedule jobs with uncertain release dates on unrelated machines, for the least worst-case regret.
-
-    \b
-    Examples:
-      rsched plan jobs.xlsx --out plan.xlsx --gantt plan.png
-      rsched solve paper && rsched table --published
-    """
+    """Schedule jobs with uncertain release dates on unrelated machines, for the least worst-case regret."""
 
 
-for _command in (plan, solve, evaluate, verify, export, generate, table, plot):
+for _command in (generate, solve, table, plot, plan, evaluate, verify, export):
     main.add_command(_command)
-
-
-def _take_signals() -> None:
-    """Make SIGTERM do whatever Ctrl-C does at that moment."""
-    last = -math.inf
-
-    def terminate(*_: object) -> None:
-        nonlocal last
-        if time.monotonic() > last + _ECHO_SECONDS:
-            last = time.monotonic()
-            signal.raise_signal(signal.SIGINT)
-
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's background job inherits it as ignored
-    signal.signal(signal.SIGTERM, terminate)
 
 
 def run() -> None:
@@ -91,7 +85,7 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    _take_signals()
+    take_signals()
     # Numba's import makes so many lasting objects that searching them for garbage slows a small solve markedly.
     gc.set_threshold(50_000)
     try:

@@ -5,10 +5,16 @@ from typing import Any
 import click
 
 from rsched.cli import options
-from rsched.cli.help import Grouped
+from rsched.cli.help import SHOP_GROUPS, Grouped
+
+_GROUPS = {
+    "Output": ("out", "gantt", "proof", "as_json"),
+    "Solving": ("objective", "time_limit", "threads"),
+    **SHOP_GROUPS,
+}
 
 
-@click.command(cls=Grouped)
+@click.command(cls=Grouped, groups=_GROUPS)
 @click.argument("jobs")
 @click.option("--out", type=options.PATH, metavar="PLAN", help="Write the plan to a .xlsx, .csv or .json file.")
 @click.option(

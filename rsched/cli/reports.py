@@ -26,11 +26,11 @@ def reporting(command: F) -> F:
     return command
 
 
-def open_results(folder: Path | None, *, needs_runs: bool, details: bool = False) -> "Results":
+def open_results(folder: Path | None, *, needs_runs: bool, details: bool = False, traces: bool = False) -> "Results":
     """The results in a folder. The paper's tables can do without runs: they say how to get them."""
     from rsched.experiment.results import load_results
 
-    results = load_results(folder or DEFAULT_FOLDER, details=details)
+    results = load_results(folder or DEFAULT_FOLDER, details=details, traces=traces)
     if folder and not folder.is_dir():
         raise InputError(f"{folder}: no such folder; `{results.command()}` would create it")
     if needs_runs and results.runs.empty:

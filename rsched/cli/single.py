@@ -1,9 +1,10 @@
 """`rsched plan`, `rsched solve INSTANCE` and `rsched evaluate`. Each returns the exit status."""
 
 import logging
+import os
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Iterable, Mapping
+from contextlib import closing, redirect_stdout
 from functools import partial
 from typing import Any
 
@@ -43,18 +44,33 @@ def plan_file(path: str, given: Given) -> int:
 
 def solve_file(path: str, given: Given) -> int:
     """Solve with any algorithm."""
-    own = [name for plugin in given["plugins"] for name in Plugin.read(plugin).load()]
+    if given["plugins"]:
+        _reserve_stdout()
+    with redirect_stdout(sys.stderr):
+        for plugin in given["plugins"]:
+            Plugin.read(plugin).load()
     chosen, iterations = find(given["algorithm"]), given["iterations"]
     choices = {key: given[key] for key in ("objective", "time_limit", "seed", "threads")}
     choices["iterations"] = int(iterations) if iterations is not None and iterations.is_integer() else iterations
     choices["options"] = typed_options(given["options"])
-    if Settings(**choices).options and chosen.name not in own:
+    if Settings(**choices).options and not chosen.is_plugin:
         raise InputError(f"{chosen.name} takes no options; --option is for an algorithm from --plugin")
     if given["start"] and not (chosen.uses_settings or given["now"]):
         raise InputError(f"{chosen.name} builds its schedule from nothing; --start is for search and exact")
+    if given["trace"] and not (given["as_json"] or str(given["out"]).lower().endswith(".json")):
+        raise InputError("--trace adds to the JSON; give --json, or --out with a .json file")
     output, instance, start = _read(path, given["start"] or None, given, earlier=False)
-    solver = partial(solve, instance, chosen.name, start=start, **choices)
-    return _run(solver, chosen, given, output, instance, start, plugged_in=own)
+    solver = partial(solve, instance, chosen.name, start=start, trace=given["trace"], **choices)
+    return _run(solver, chosen, given, output, instance, start)
+
+
+def _reserve_stdout() -> None:
+    """Keep standard output for `sys.stdout`. What a child process or a C library prints goes to standard error."""
+    if sys.stdout is sys.__stdout__ and sys.stdout is not None:
+        sys.stdout.flush()
+        own = os.dup(sys.stdout.fileno())
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+        sys.stdout = os.fdopen(own, "w", encoding="utf-8", errors="backslashreplace")
 
 
 def evaluate_file(path: str, plan_path: str, given: Given) -> int:
@@ -66,7 +82,7 @@ def evaluate_file(path: str, plan_path: str, given: Given) -> int:
     output, instance, schedule = _read(path, plan_path, given, earlier=False)
     assert schedule
     load_kernels(None, objective, lambda: output.show(evaluate(instance, schedule)))
-    with stop_on_interrupt(needs_kernels(None, objective)) as stop:
+    with stop_on_interrupt(lambda: needs_kernels(None, objective)) as stop:
         choices |= {"scenarios": given["scenarios"], "proof": bool(given["proof"])}
         result = evaluate(instance, schedule, objective=objective, stop=stop, **choices)
     return output.show(result, stop)
@@ -108,39 +124,43 @@ def _run(
     output: Output,
     instance: Instance,
     start: Schedule | None,
-    plugged_in: Collection[str] = (),
 ) -> int:
     objective, is_plan = given["objective"], solver.func is plan
     load_kernels(chosen, objective, lambda: output.show(solve(instance, "pr", start=start)), planning=is_plan)
-    with stop_on_interrupt(needs_kernels(chosen, objective) or bool(chosen.time_limit)) as stop, _live_line() as line:
+    line = _LiveLine()
+    # A rule runs to its end, and only the work on its true regret, which shows progress, can be stopped.
+    with stop_on_interrupt(lambda: bool(chosen.time_limit) or line.has_begun) as stop, closing(line):
         try:
             with redirect_stdout(sys.stderr):  # standard output is for the result, whatever a plugin prints
-                result = solver(stop=stop, progress=line, proof=bool(given["proof"]))
+                result = solver(stop=stop, progress=line.show, proof=bool(given["proof"]))
         except Exception as error:
-            if chosen.name not in plugged_in:
+            if not chosen.is_plugin:
                 raise
             log.error("Error: the algorithm %s failed: %s", chosen.name, describe_failure(error))
             return FAILED
     return output.show(result, stop)
 
 
-@contextmanager
-def _live_line() -> Iterator[Callable[[Result], None]]:
-    """Show the best value and bound: in place on a terminal, and elsewhere as a line now and then."""
-    on_terminal, last_time, last_state = sys.stderr.isatty(), 0.0, ""
+class _LiveLine:
+    """Shows the best value and bound: in place on a terminal, and elsewhere as a line now and then."""
 
-    def show(result: Result) -> None:
-        nonlocal last_time, last_state
+    def __init__(self) -> None:
+        self.has_begun = False
+        self._on_terminal = sys.stderr.isatty()
+        self._last_time = 0.0
+        self._last_state = ""
+
+    def show(self, result: Result) -> None:
+        self.has_begun = True
         bound = "" if result.lower_bound is None else f", bound {decimal_text(result.lower_bound)}"
         state = f"best {decimal_text(result.value)}{bound}"
-        if on_terminal:
+        if self._on_terminal:
             click.echo(f"\r\x1b[K{result.seconds:5.1f} s: {state} (Ctrl-C stops here)", err=True, nl=False)
-        elif state != last_state and result.seconds > 2 * last_time:
+        elif state != self._last_state and result.seconds > 2 * self._last_time:
             click.echo(f"{result.seconds:5.1f} s: {state}", err=True)
-            last_time, last_state = result.seconds, state
+            self._last_time = result.seconds
+            self._last_state = state
 
-    try:
-        yield show
-    finally:
-        if on_terminal:
+    def close(self) -> None:
+        if self._on_terminal:
             click.echo("\r\x1b[K", err=True, nl=False)

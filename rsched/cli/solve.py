@@ -10,10 +10,25 @@ from rsched.cli import options
 from rsched.cli.help import Grouped
 
 _GRID_OPTIONS = ("jobs", "cluster", "force")
+_GROUPS = {
+    "Running a config": (*_GRID_OPTIONS, "out"),
+    "Solving one instance": (
+        "algorithm",
+        "objective",
+        "time_limit",
+        "iterations",
+        "seed",
+        "threads",
+        "start",
+        "plugins",
+        "options",
+    ),
+    "Its result": ("as_json", "trace", "gantt", "proof"),
+}
 
 
-@click.command(cls=Grouped)
-@click.argument("target", metavar="[INSTANCE | CONFIG]", default="paper")
+@click.command(cls=Grouped, groups=_GROUPS)
+@click.argument("target", metavar="[CONFIG | INSTANCE]", default="paper")
 @click.option(
     "-a",
     "--algorithm",
@@ -33,11 +48,12 @@ _GRID_OPTIONS = ("jobs", "cluster", "force")
     "--out",
     type=options.PATH,
     metavar="PATH",
-    help="The plan's .csv, .xlsx or .json file, or a config's folder (default: results/<name>).",
+    help="The folder for its runs (default: results/<name>). For one instance: the plan's .csv, .xlsx or .json.",
 )
 @click.option(
     "--proof", type=options.PATH, metavar="FILE", help="Write a proof, as .json or .json.gz, for rsched verify."
 )
+@click.option("--trace", is_flag=True, help="Add the best value and bound over time to the JSON.")
 @options.judging
 @options.planning
 @options.reading
@@ -46,16 +62,28 @@ _GRID_OPTIONS = ("jobs", "cluster", "force")
 @click.option("--force", is_flag=True, help="Run again what is already stored.")
 @click.pass_context
 def solve(context: click.Context, /, target: str, out: Path | None, **given: Any) -> None:
-    """Solve one instance with any algorithm, or run a config's grid.
+    """Run a config's grid of experiments, or solve one instance.
 
-    INSTANCE is a CSV, TSV, xlsx or JSON file, or - for standard input. CONFIG is a YAML file, or one of paper
-    (the default), smoke, beyond, study and shops. To plan a shop's work, see rsched plan.
+    CONFIG is one that ships with rsched: paper (the default), smoke, beyond, study, shops or sensitivity. Or it is a
+    YAML file such as this:
+
+    \b
+      replications: 8
+      datasets:
+        DS1: {sweep: {widen: [1, 2, 4]}}
+      grids:
+        - m: [5, 10]
+          n: {from: 50, to: 200, step: 50}
+          datasets: [DS1]
+          algorithms: [pm, pre, {name: search, time_limit: 0.1, repeats: 3}]
+
+    INSTANCE is a CSV, TSV, xlsx or JSON file, or - for standard input.
 
     \b
     Examples:
-      rsched solve jobs.csv --out plan.xlsx --gantt plan.png
-      rsched solve jobs.csv -a search --time-limit 5 --json
-      rsched solve configs/smoke.yaml --jobs 2
+      rsched solve paper
+      rsched solve mine.yaml --jobs 2
+      rsched solve instances/ds1-m20-n500.csv -a search --time-limit 5 --json
     """
     from rsched.experiment.shipped import names_config
 

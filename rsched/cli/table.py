@@ -7,12 +7,13 @@ import click
 
 from rsched.cli import options
 from rsched.cli.reports import open_results, reporting
+from rsched.cli.status import BAD_INPUT
 from rsched.errors import InputError, quote, suggest
 
 _PAPER = tuple("123456")
 _RELAXED_ONLY = ("claims", "agreement")
 _NAMES = (*_PAPER, "runs", "grid", "summary", *_RELAXED_ONLY)
-_MEASURES = ("mean_makespan", "p95_makespan", "mean_flow")
+_MEASURES = ("mean_makespan", "p95_makespan", "mean_flow", "best", "spread")
 _FORMS = click.Choice(["markdown", "latex", "csv"], case_sensitive=False)
 
 
@@ -28,16 +29,19 @@ _FORMS = click.Choice(["markdown", "latex", "csv"], case_sensitive=False)
 @click.option(
     "--measure",
     type=click.Choice(_MEASURES, case_sensitive=False),
-    help="With grid or summary: compare on typical days, if the config has scenarios.",
+    help="With grid or summary: a measure of the config's typical days, or of its repeats.",
 )
 @click.option("--out", type=options.PATH, metavar="DIR", help="Write one file a table there, and print nothing.")
-def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | None, **given: Any) -> None:
+@click.pass_context
+def table(
+    context: click.Context, /, names: tuple[str, ...], folder: Path | None, form: str, out: Path | None, **given: Any
+) -> None:
     """Print the paper's Tables 1-6, or tables of any grid.
 
     \b
     1-6        the paper's tables; -a gives other columns, in its order
     runs       one row a run
-    grid       one row a cell, one column an algorithm
+    grid       one row a cell and level, one column an algorithm
     summary    algorithms compared on the cells that they share
     claims     the paper's claims, tested on replications
     agreement  each rule's mean beside the published one
@@ -54,7 +58,7 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
     from rsched.report.catalogue import tables_named
     from rsched.report.comparison import by_measure, select
     from rsched.report.paper import paper_command
-    from rsched.report.table import EXTENSIONS, render
+    from rsched.report.rendering import EXTENSIONS, render
 
     objective = (given["objective"] or "relaxed").lower()
     names = _checked(names, objective, given)
@@ -76,16 +80,19 @@ def table(names: tuple[str, ...], folder: Path | None, form: str, out: Path | No
         if stored.origin is None and objective != "relaxed":
             advice = f"Solve a config that has `objective: {objective}`, and give its folder with --results."
         click.echo(f"{results.folder} has no results for {what}.\n{advice}", err=True)
-    if not (found := [group for group in groups.values() if group]):
-        return
-    study = results.folder.resolve().name
-    if out is None:
+    study, found = results.folder.resolve().name, [group for group in groups.values() if group]
+    if found and out:
+        make_folder(out)
+        for group in found:
+            stem = "-".join(filter(None, (group[0].name, given["measure"])))
+            write_file(out / f"{stem}.{EXTENSIONS[form]}", render(group, form, study))
+    elif found:
         click.echo(render([one for group in found for one in group], form, study), nl=False)
-        return
-    make_folder(out)
-    for group in found:
-        stem = "-".join(filter(None, (group[0].name, given["measure"])))
-        write_file(out / f"{stem}.{EXTENSIONS[form]}", render(group, form, study))
+    if not found:
+        context.exit(BAD_INPUT)
+    lists_failures = "runs" in names and (results.runs["status"] == "failed").any()
+    if results.done.empty and not lists_failures:
+        raise InputError(f"{results.folder}: no run has a result yet; run `{results.command()}`")
 
 
 def _checked(names: tuple[str, ...], objective: str, given: dict[str, Any]) -> tuple[str, ...]:

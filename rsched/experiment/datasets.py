@@ -2,14 +2,14 @@
 
 import functools
 import json
-from dataclasses import astuple, dataclass
+import re
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from rsched.errors import InputError
+from rsched.experiment.any_dataset import AnyDataset
 from rsched.experiment.draws import Draws
-from rsched.experiment.own_datasets import OwnDataset
-from rsched.experiment.shops import ShopDataset
 from rsched.model.instance import Instance, numbered
 from rsched.model.ticks import Floats, Ints
 
@@ -19,10 +19,9 @@ _MOST_REDRAWS = 1000
 
 
 @dataclass(frozen=True)
-class Dataset:
+class Dataset(AnyDataset):
     """A dataset like the paper's. `intervals` says how a release interval is kept in range."""
 
-    name: str
     horizon: int
     segments: int
     processing: tuple[int, int] = (5, 50)
@@ -31,7 +30,7 @@ class Dataset:
     jobs: int = 500
     intervals: str = "redraw"
 
-    def instance(self, seed: int, replication: int, m: int, n: int) -> Instance:
+    def draw(self, seed: int, replication: int, m: int, n: int) -> Instance:
         """The first n jobs and m machines of the replication's master.
 
         Its jobs are independent draws that go round the segments in turn, so a prefix is a random and even
@@ -42,8 +41,6 @@ class Dataset:
 
 
 BUILT_IN = {"DS1": Dataset("DS1", horizon=150, segments=10), "DS2": Dataset("DS2", horizon=300, segments=5)}
-
-AnyDataset = Dataset | ShopDataset | OwnDataset
 
 
 @dataclass(frozen=True)
@@ -59,7 +56,7 @@ class Generated:
     @property
     def recipe(self) -> str | None:
         """Everything that the instance depends on. Of a user's function that is not known."""
-        if isinstance(self.dataset, OwnDataset):
+        if self.dataset.is_own:
             return None
         return f"{_describe(self.dataset)} {self.seed} {self.replication} {self.m} {self.n}"
 
@@ -67,7 +64,8 @@ class Generated:
     def file_name(self) -> str:
         """What `rsched generate` calls it."""
         suffix = f"-r{self.replication}" if self.replication > 1 else ""
-        return f"{self.dataset.name.lower()}-m{self.m}-n{self.n}{suffix}.csv"
+        levels = "".join(f"-{key}=" + "_".join(re.findall(r"[\w.+-]+", text)) for key, text in self.dataset.levels)
+        return f"{self.dataset.name.lower()}{levels}-m{self.m}-n{self.n}{suffix}.csv"
 
     def build(self) -> Instance:
         """The instance."""
@@ -75,8 +73,10 @@ class Generated:
 
 
 @functools.cache
-def _describe(dataset: Dataset | ShopDataset) -> str:
-    return json.dumps([_GENERATOR, *astuple(dataset)], separators=(",", ":"))
+def _describe(dataset: AnyDataset) -> str:
+    keys = [getattr(dataset, field.name) for field in fields(dataset) if not field.kw_only]
+    widen = [] if dataset.widen == 1 else [str(dataset.widen)]
+    return json.dumps([_GENERATOR, *keys, *widen], separators=(",", ":"))
 
 
 @functools.lru_cache(maxsize=4)

@@ -11,6 +11,9 @@ from typing import TypeVar
 import numpy as np
 
 from rsched.errors import InputError, counted, quote
+from rsched.experiment.any_dataset import AnyDataset, check_name
+from rsched.experiment.datasets import BUILT_IN
+from rsched.experiment.shops import SHOPS
 from rsched.model.instance import Instance
 from rsched.solvers.plugins import describe_raise
 
@@ -27,11 +30,11 @@ def register_dataset(name: str) -> Callable[[G], G]:
 
     `random` is a NumPy generator, which depends on the config's seed, the name and the replication.
     """
-    from rsched.experiment.dataset_config import check_new_name
-
     if not isinstance(name, str):
         raise InputError(f'a dataset needs a name, as in @rsched.register_dataset("mine"), and not {quote(name)}')
-    check_new_name(name)
+    check_name(name)
+    if name.upper() in BUILT_IN or name.lower() in SHOPS:
+        raise InputError(f"{quote(name)} is a built-in dataset; choose another name")
 
     def add(function: G) -> G:
         REGISTERED[name] = function
@@ -41,24 +44,29 @@ def register_dataset(name: str) -> Callable[[G], G]:
 
 
 @dataclass(frozen=True)
-class OwnDataset:
+class OwnDataset(AnyDataset):
     """A registered function, whose answers are checked."""
 
-    name: str
+    is_own = True
+
     function: Generator
-    _digests: dict[tuple[int, ...], str] = field(default_factory=dict, compare=False)
+    _digests: dict[tuple[str, int, int, int, int], str] = field(default_factory=dict, compare=False)
     _repeated: set[int] = field(default_factory=set, compare=False)  # the seeds for which that has been said
 
-    def instance(self, seed: int, replication: int, m: int, n: int) -> Instance:
+    def draw(self, seed: int, replication: int, m: int, n: int) -> Instance:
         """⟨m, n⟩. Every size of a replication starts from the same draws."""
         entropy = int.from_bytes(hashlib.sha256(json.dumps([seed, self.name, replication]).encode()).digest())
-        place, key = f"dataset {self.name}, m = {m}, n = {n}, replication {replication}", (seed, replication, m, n)
+        place = f"dataset {self.name}, m = {m}, n = {n}, replication {replication}"
+        key = self.name, seed, replication, m, n  # a dataset that has this one as its base shares the record
         if key not in self._digests:
             self._digests[key] = self._call(place, m, n, entropy).digest
         instance = self._call(place, m, n, entropy)
         if instance.digest != self._digests[key]:
             raise InputError(f"{place}: its function returned two different instances; draw from `random` alone")
-        if instance.digest == self._digests.get((seed, replication - 1, m, n)) and seed not in self._repeated:
+        if (
+            instance.digest == self._digests.get((self.name, seed, replication - 1, m, n))
+            and seed not in self._repeated
+        ):
             self._repeated.add(seed)
             advice = "Intervals and tests take replications as independent, so draw from `random`"
             log.warning("%s: this is the same instance as in the replication before. %s", place, advice)

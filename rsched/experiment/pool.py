@@ -9,7 +9,6 @@ from rsched.experiment.tasks import Task
 from rsched.experiment.worker import Answer, Worker
 
 # The tasks that have just ended, with their answers. A list comes every TICK_SECONDS at least, if only an empty one.
-# An answer may lead to a new task, so the tasks are asked for again after each list, even if they had run out.
 Answers = Generator[list[tuple[Task, Answer]], None, None]
 TICK_SECONDS = 0.25
 

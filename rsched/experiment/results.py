@@ -1,19 +1,25 @@
 """A store's runs as a DataFrame."""
 
+import json
 import math
 import shlex
-from dataclasses import dataclass
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
+from rsched.experiment.levels import Level, Swept
 from rsched.experiment.shipped import shipped_configs
-from rsched.experiment.store import LATEST, UNJUDGED, reading
+from rsched.experiment.store import ASKED, reading
 from rsched.formats.source import PathLike
 from rsched.model.objectives import OBJECTIVES
 
 # The measures of typical days, with their words.
 SAMPLED = {"mean_makespan": "mean makespan", "p95_makespan": "95% makespan", "mean_flow": "mean flow time"}
+# The measures of an algorithm's repeats on one instance, with their words.
+OF_REPEATS = {"best": "best over the repeats", "spread": "standard deviation over the repeats"}
 
 _NUMBERS = ("value", "lower_bound", "relaxed_regret", "regret_lower", "seconds")
 _COLUMNS = {
@@ -23,7 +29,9 @@ _COLUMNS = {
     "error": "runs.error",
     "generated": "cells.generated",
 }
-_SINCE_FORMAT_2 = ("algorithm_seconds", "scenarios", *SAMPLED, "proof")
+_LATER_NUMBERS = ("algorithm_seconds", "scenarios", *SAMPLED)
+_LATER = (*_LATER_NUMBERS, "proof")  # released programs expect these after the details
+_TRACE = "(SELECT points FROM traces WHERE id = runs.id)"
 _DETAILS = {
     **{name: f"runs.{name}" for name in ("instance", "settings", "seed", "finished")},
     "environment": "(SELECT environment FROM environments WHERE id = runs.environment)",
@@ -42,9 +50,13 @@ class Results:
     unjudged
         How many runs have ended, and are still to be judged.
     measure
-        What the column `value` holds: the objective's "value", or one of `SAMPLED`.
+        What the column `value` holds: the objective's "value", or one of `SAMPLED` or `OF_REPEATS`.
     refuted
         The label of each run whose lower bound is left out, as another run's value is below it.
+    swept_datasets, swept_labels
+        Those that are levels of a sweep, taken apart.
+    best_values
+        For each run, the least value of any run on its instance, whichever of them a report is about.
     """
 
     folder: Path
@@ -54,15 +66,20 @@ class Results:
     unjudged: int = 0
     measure: str = "value"
     refuted: tuple[str, ...] = ()
+    swept_datasets: Mapping[str, Swept] = field(default_factory=dict)
+    swept_labels: Mapping[str, Swept] = field(default_factory=dict)
+    best_values: pd.Series | None = None
 
     def __post_init__(self) -> None:
-        if absent := [name for name in _SINCE_FORMAT_2 if name not in self.runs]:
+        if absent := [name for name in _LATER if name not in self.runs]:
             object.__setattr__(self, "runs", self.runs.assign(**dict.fromkeys(absent, math.nan)))
 
     def title(self, objective: str) -> str:
         """What the values of an objective's runs are, in words."""
         if self.measure == "value":
             return OBJECTIVES[objective].title
+        if self.measure in OF_REPEATS:
+            return f"{OBJECTIVES[objective].title} ({OF_REPEATS[self.measure]})"
         return f"{SAMPLED[self.measure]} on typical days (objective: {OBJECTIVES[objective].short_title})"
 
     def key(self, objective: str) -> str:
@@ -73,6 +90,23 @@ class Results:
         """Those of some of the runs, in the order chosen, or else in the config's."""
         found = list(runs["label"].unique())
         return [label for label in self.chosen if label in found] or found
+
+    def dataset_parts(self, dataset: str) -> Swept:
+        """A dataset's stem and levels."""
+        return self.swept_datasets.get(dataset, Swept(dataset))
+
+    def label_parts(self, label: str) -> Swept:
+        """A label's stem and levels."""
+        return self.swept_labels.get(label, Swept(label))
+
+    def level_columns(self, rows: pd.DataFrame) -> dict[str, pd.Series]:
+        """For rows with a dataset and a label: each swept key's values, as numbers if all are."""
+        columns = {}
+        for owner, swept in (("dataset", self.swept_datasets), ("label", self.swept_labels)):
+            for key in dict.fromkeys(level.key for parts in swept.values() for level in parts.levels):
+                texts = {name: text for name, parts in swept.items() if (text := parts.level(key)) is not None}
+                columns[key] = rows[owner].astype(object).map(numbers_or_texts(texts))
+        return columns
 
     @property
     def done(self) -> pd.DataFrame:
@@ -85,30 +119,63 @@ class Results:
         return shlex.join(["rsched", "solve", origin or self.origin or known, "--out", str(self.folder)])
 
 
-def load_results(folder: PathLike, *, details: bool = False) -> Results:
-    """Read a results folder. `details` adds each run's instance hash, settings, seed, environment and schedule."""
-    columns = _COLUMNS | _DETAILS if details else _COLUMNS
+def numbers_or_texts(texts: Mapping[str, str]) -> Mapping[str, float | str]:
+    """The values as numbers, if all are finite ones."""
+    try:
+        numbers = {name: float(text) for name, text in texts.items()}
+    except ValueError:
+        return texts
+    is_fit = all(abs(number) < 2**53 for number in numbers.values())
+    return numbers if is_fit else texts
+
+
+def load_results(folder: PathLike, *, details: bool = False, traces: bool = False) -> Results:
+    """Read a results folder. `details` adds each run's instance hash, settings, seed, environment and schedule.
+
+    Where the config has them, there are also columns for `repeat` and for each swept key, and with `details` or
+    `traces` one for the `trace`, as JSON.
+    """
+    columns = _COLUMNS | (_DETAILS if details else {}) | {name: f"runs.{name}" for name in _LATER}
     rows, study, unjudged = [], None, 0
+    swept_datasets: dict[str, Swept] = {}
+    swept_labels: dict[str, Swept] = {}
     with reading(Path(folder)) as database:
         if database:
-            is_first_format = database.execute("PRAGMA user_version").fetchone() == (1,)
-            if not is_first_format:
-                columns = columns | {name: f"runs.{name}" for name in _SINCE_FORMAT_2}
             study = database.execute("SELECT origin FROM study").fetchone()
-            query = f"SELECT {', '.join(columns.values())} FROM {LATEST} ORDER BY cells.rowid"
+            swept_datasets = _swept(database, "dataset")
+            swept_labels = _swept(database, "label")
+            if database.execute("SELECT 1 FROM cells WHERE repeat > 1").fetchone():
+                columns["repeat"] = "cells.repeat"
+            if any(parts.level("seed") for parts in swept_labels.values()):
+                columns["seed"] = "runs.seed"  # that of the run, which is the level's only in its first replication
+            if (details or traces) and database.execute(f"SELECT 1 FROM {ASKED} WHERE {_TRACE} NOT NULL").fetchone():
+                columns["trace"] = _TRACE
+            query = f"SELECT {', '.join(columns.values())} FROM {ASKED} ORDER BY cells.rowid"
             rows = database.execute(query).fetchall()
-            condition = "runs.regret_lower < runs.value" if is_first_format else UNJUDGED
-            (unjudged,) = database.execute(f"SELECT count(*) FROM {LATEST} WHERE {condition}").fetchone()
-    runs = pd.DataFrame(rows, columns=list(columns), dtype=object)
-    types: dict[str, type] = {
-        name: float for name in (*_NUMBERS, *_SINCE_FORMAT_2) if name in columns and name != "proof"
-    }
-    types |= dict.fromkeys(("m", "n", "replication"), int) | {"generated": bool}
-    runs = runs.astype(types)
-    is_false = runs["lower_bound"] > _best_values(runs)
+            (unjudged,) = database.execute(f"SELECT count(*) FROM {ASKED} WHERE state = 'unjudged'").fetchone()
+    types: dict[str, type] = dict.fromkeys((*_NUMBERS, *_LATER_NUMBERS), float) | {"generated": bool}
+    types |= {name: int for name in ("m", "n", "replication", "repeat") if name in columns}
+    runs = pd.DataFrame(rows, columns=list(columns), dtype=object).astype(types)
+    best_values = _best_values(runs)
+    is_false = runs["lower_bound"] > best_values
     runs.loc[is_false, ["lower_bound", "status"]] = math.nan, "feasible"
-    refuted = tuple(runs.loc[is_false, "label"])
-    return Results(Path(folder), study[0] if study else None, runs, unjudged=unjudged, refuted=refuted)
+    results = Results(
+        Path(folder),
+        study[0] if study else None,
+        runs,
+        unjudged=unjudged,
+        refuted=tuple(runs.loc[is_false, "label"]),
+        swept_datasets=swept_datasets,
+        swept_labels=swept_labels,
+        best_values=best_values,
+    )
+    levels = {key: column for key, column in results.level_columns(runs).items() if key not in runs}
+    return replace(results, runs=runs.assign(**levels))
+
+
+def _swept(database: sqlite3.Connection, owner: str) -> dict[str, Swept]:
+    rows = database.execute("SELECT name, stem, levels FROM levels WHERE owner = ? ORDER BY rowid", (owner,))
+    return {name: Swept(stem, tuple(Level(*pair) for pair in json.loads(levels))) for name, stem, levels in rows}
 
 
 def _best_values(runs: pd.DataFrame) -> pd.Series:

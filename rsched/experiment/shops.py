@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rsched.experiment.any_dataset import AnyDataset
 from rsched.experiment.draws import Draws
 from rsched.model.instance import Instance, check_span, numbered
 from rsched.model.ticks import NEVER, Floats, Ints
@@ -21,7 +22,7 @@ NARROW_SHARE, NARROW_WIDTH = 0.5, 0.25  # half the release intervals are at most
 
 
 @dataclass(frozen=True)
-class ShopDataset:
+class ShopDataset(AnyDataset):
     """A dataset of one of the `FAMILIES`.
 
     Attributes
@@ -34,14 +35,13 @@ class ShopDataset:
         The greatest width of a release interval.
     """
 
-    name: str
     family: str
     processing: tuple[int, int] = (10, 120)
     load: float = 0.8
     window: float = 120.0
     decimals: int = 0
 
-    def instance(self, seed: int, replication: int, m: int, n: int) -> Instance:
+    def draw(self, seed: int, replication: int, m: int, n: int) -> Instance:
         """⟨m, n⟩. A job keeps its draws at every size, and its release is scaled to the work."""
         cell = _Cell(self, functools.partial(Draws, seed, self.name, replication), m, n)
         times, speeds = FAMILIES[self.family](cell)

@@ -9,7 +9,9 @@ from itertools import product
 from typing import NamedTuple
 
 from rsched.errors import InputError
-from rsched.experiment.datasets import AnyDataset, Dataset, Generated
+from rsched.experiment.any_dataset import AnyDataset
+from rsched.experiment.datasets import Dataset, Generated
+from rsched.experiment.levels import Swept
 from rsched.model.instance import Instance
 from rsched.solvers.plugins import Plugin
 
@@ -23,13 +25,19 @@ class Method:
     label
         Its name in tables.
     seed
-        Of the first replication; each next one adds 1.
+        Of its first run; see `Run.seed`.
     timeout
         Seconds after which a run counts as hung.
     options
         A plugin's own choices, as JSON with sorted keys.
     proof
         Whether the run keeps the evidence for its bounds.
+    trace
+        Whether the run keeps a trace. That changes no result, and so is no part of its identity.
+    repeats
+        How many seeds it gets on each instance.
+    swept
+        Its label taken apart.
     """
 
     algorithm: str
@@ -40,9 +48,12 @@ class Method:
     seed: int
     timeout: float
     plugin: Plugin | None
-    threads: int = 1
-    options: str = "{}"
-    proof: bool = False
+    threads: int
+    options: str
+    proof: bool
+    trace: bool
+    repeats: int
+    swept: Swept
 
     @cached_property
     def settings(self) -> str:
@@ -106,17 +117,19 @@ class Run(NamedTuple):
     source: Generated | InstanceFile
     replication: int
     method: Method
+    repeat: int = 1
 
     @property
     def seed(self) -> int:
-        """The algorithm's seed."""
-        return self.method.seed + self.replication - 1
+        """The algorithm's seed. A file is the same in every replication, so there no seed may come twice."""
+        step = self.method.repeats if isinstance(self.source, InstanceFile) else 1
+        return self.method.seed + step * (self.replication - 1) + self.repeat - 1
 
     @property
     def cell(self) -> tuple[str, int, int]:
         """The dataset or file, m and n."""
         if isinstance(self.source, Generated):
-            return self.source.dataset.name, self.source.m, self.source.n
+            return self.source.dataset.label, self.source.m, self.source.n
         return self.source.name, self.source.instance.m, self.source.instance.n
 
     def key(self, digest: str) -> str:
@@ -138,7 +151,8 @@ class StudyGrid:
     @property
     def size(self) -> int:
         """Runs in one replication."""
-        return len(self.methods) * (len(self.files) + len(self.datasets) * len(self.m) * len(self.n))
+        instances = len(self.files) + len(self.datasets) * len(self.m) * len(self.n)
+        return instances * sum(method.repeats for method in self.methods)
 
 
 @dataclass(frozen=True)
@@ -154,17 +168,32 @@ class Study:
     judging: Judging
 
     def runs(self) -> Iterator[Run]:
-        """Each run once, even where grids overlap. Runs on one master come together."""
+        """Each run once, even where grids overlap. Datasets and files keep the config's order."""
         cells: dict[_Cell, dict[tuple[str, str], Method]] = {}
         for grid in self.grids:
             own: list[_Cell] = [*grid.files, *product(grid.datasets, grid.m, grid.n)]
             for cell in own:
                 cells.setdefault(cell, {}).update({(m.label, m.objective): m for m in grid.methods})
-        ordered = sorted(cells.items(), key=lambda item: _order(item[0]))
+        ranks = {source: k for k, source in enumerate(dict.fromkeys(map(_source, cells)))}
+
+        def order(cell: _Cell) -> tuple[int, ...]:
+            return (ranks[cell],) if isinstance(cell, InstanceFile) else (ranks[cell[0]], *cell[1:])
+
+        ordered = [(cell, cells[cell]) for cell in sorted(cells, key=order)]
         for replication, (cell, methods) in product(range(1, self.replications + 1), ordered):
             source = cell if isinstance(cell, InstanceFile) else Generated(cell[0], self.seed, replication, *cell[1:])
             for method in methods.values():
-                yield Run(source, replication, method)
+                for repeat in range(1, method.repeats + 1):
+                    yield Run(source, replication, method, repeat)
+
+    def swept_datasets(self) -> dict[str, Swept]:
+        """The datasets that are levels of a sweep, by their names in tables."""
+        datasets = (dataset for grid in self.grids for dataset in grid.datasets if dataset.levels)
+        return {dataset.label: Swept(dataset.name, dataset.levels) for dataset in datasets}
+
+    def swept_labels(self) -> dict[str, Swept]:
+        """The same for the algorithms."""
+        return {method.label: method.swept for grid in self.grids for method in grid.methods if method.swept.levels}
 
     def check(self, replications: int) -> None:
         """Refuse the study if a grid's largest instance cannot be generated in its first replications."""
@@ -178,7 +207,7 @@ class Study:
     def generated(self) -> list[Generated]:
         """The generated instances, masters included."""
         found: dict[Generated, None] = {}
-        for source, replication, _ in self.runs():
+        for source, replication, *_ in self.runs():
             if isinstance(source, Generated):
                 if isinstance(dataset := source.dataset, Dataset):
                     found[Generated(dataset, self.seed, replication, dataset.machines, dataset.jobs)] = None
@@ -186,5 +215,5 @@ class Study:
         return list(found)
 
 
-def _order(cell: _Cell) -> tuple[str, int, int]:
-    return (cell.name, 0, 0) if isinstance(cell, InstanceFile) else (cell[0].name, cell[1], cell[2])
+def _source(cell: _Cell) -> AnyDataset | InstanceFile:
+    return cell if isinstance(cell, InstanceFile) else cell[0]

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple, Protocol
@@ -9,6 +10,7 @@ from typing import NamedTuple, Protocol
 from rsched.experiment.environment import environment
 from rsched.experiment.study import Method
 from rsched.model.instance import Instance
+from rsched.model.result import TracePoint
 from rsched.model.ticks import Ints
 from rsched.model.workload import Workload
 from rsched.solvers.interface import Settings
@@ -17,6 +19,7 @@ from rsched.solvers.proofs.evidence import Evidence
 from rsched.solvers.registry import find
 from rsched.solvers.run import needs_kernels, prepare, solution_of
 from rsched.solvers.scoring import result_of
+from rsched.solvers.trace import Recorder
 
 Optima = tuple[Ints, Ints]  # lower and upper bounds on each extreme scenario's optimum, in ticks
 
@@ -59,8 +62,8 @@ class Failure(NamedTuple):
 class Outcome(NamedTuple):
     """A finished run. Its true regret is only what the run itself has shown, until it is judged.
 
-    `exact_bound` is `lower_bound` as a fraction, unless the algorithm gave a float. All but `optima` and their
-    `evidence` are columns of the store.
+    `exact_bound` is `lower_bound` as a fraction, unless the algorithm gave a float. A trace is kept as `points`,
+    and for a true regret also as the `reports` from which judging values them anew.
     """
 
     status: str
@@ -75,6 +78,8 @@ class Outcome(NamedTuple):
     environment: str
     optima: Optima | None
     evidence: bytes | None
+    points: str | None
+    reports: bytes | None
 
 
 class RunTask(NamedTuple):
@@ -113,11 +118,12 @@ class RunTask(NamedTuple):
         choices = method.objective, method.time_limit, method.iterations, self.seed
         evidence = Evidence() if method.proof and not method.plugin else None
         settings = Settings(*choices, threads=method.threads, options=json.loads(method.options), evidence=evidence)
+        recorder = Recorder(work, settings.started) if method.trace else None
+        settings = replace(settings, trace=recorder.record if recorder else None)
         solution = solution_of(work, find(method.algorithm), settings)
         own_seconds = time.perf_counter() - settings.started
-        if method.plugin:  # its word on the optima would decide the scores of its rivals too
-            solution = replace(solution, optima=None)
         result = result_of(work, solution, settings, method.algorithm)
+        trace = recorder.trace() if recorder else None
         return Outcome(
             result.status,
             result.seconds,
@@ -131,4 +137,11 @@ class RunTask(NamedTuple):
             environment(),
             solution.optima if result.regret else None,
             evidence.to_bytes() if evidence and (evidence.claims or evidence.assignments) else None,
+            points_json(trace.points(result)) if trace else None,
+            trace.to_bytes() if trace and result.regret else None,
         )
+
+
+def points_json(points: Iterable[TracePoint]) -> str:
+    """A trace as `--json` prints it."""
+    return json.dumps([point._asdict() for point in points], separators=(",", ":"))

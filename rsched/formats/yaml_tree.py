@@ -47,6 +47,11 @@ class Node:
         return isinstance(self.raw, yaml.MappingNode)
 
     @property
+    def is_list(self) -> bool:
+        """Whether this holds a list."""
+        return isinstance(self.raw, yaml.SequenceNode)
+
+    @property
     def is_empty(self) -> bool:
         """Whether there is no value, or an empty list or mapping."""
         return not self.raw.value or self.raw.tag.endswith(":null")
@@ -68,12 +73,12 @@ class Node:
         own: dict[str, tuple[Node, Node]] = {}
         for raw_key, raw_value in self.raw.value:
             key = Node(self.source, self.path, raw_key)
-            name = _fold(key.text())
+            name = folded(key.text())
             value = Node(self.source, f"{self.path}.{key.text()}".lstrip("."), raw_value)
             if name in own:
                 raise key.refusal(f"the key {quote(key.text())} repeats line {own[name][0].raw.start_mark.line + 1}")
             if name == "<<":
-                merged = {_fold(k.text()): (k, v) for base in value.items() for k, v in base.entries()} | merged
+                merged = {folded(k.text()): (k, v) for base in value.items() for k, v in base.entries()} | merged
             else:
                 own[name] = key, value
         return list((merged | own).values())
@@ -82,9 +87,9 @@ class Node:
         """A mapping's values by key, in any case. Unknown keys are refused."""
         problems, found = Problems(), dict[str, Node]()
         for key, value in self.entries():
-            if _fold(key.text()) not in known:
+            if folded(key.text()) not in known:
                 problems.add(f"{key.place}: unknown key {quote(key.text())}{suggest(key.text(), known)}")
-            found[_fold(key.text())] = value
+            found[folded(key.text())] = value
         problems.check()
         problems.add(*(f"{self.place}: the key {quote(key)} is missing" for key in required if key not in found))
         problems.check()
@@ -109,9 +114,13 @@ class Node:
     def choice(self, what: str, choices: Collection[str]) -> str:
         """One of the choices, in any case."""
         for choice in choices:
-            if _fold(choice) == _fold(self.text()):
+            if folded(choice) == folded(self.text()):
                 return choice
         raise self.refusal(f"unknown {what} {quote(self.text())}{suggest(self.text(), choices)}")
+
+    def flag(self) -> bool:
+        """True or false."""
+        return self.choice("value", ("true", "false")) == "true"
 
     def number(self, least: float, most: float) -> float:
         """A number in a range."""
@@ -138,7 +147,8 @@ class Node:
         return "keys with values" if self.is_mapping else "a list"
 
 
-def _fold(key: str) -> str:
+def folded(key: str) -> str:
+    """A key in the one form that all its spellings have."""
     return re.sub("[- ]", "_", key.casefold())
 
 

@@ -122,3 +122,10 @@ MAKESPAN = Objective(
     "makespan", "worst-case makespan", "makespan", "makespan", latest_releases, worst_makespan, is_regret=False
 )
 OBJECTIVES = {objective.name: objective for objective in (RELAXED, REGRET, MAKESPAN)}
+
+
+def heads_of(instance: Instance, objective: str, optima: Ints | None) -> Heads:
+    """An objective's heads. Those of the true regret are against `optima`, if any are known."""
+    if OBJECTIVES[objective].needs_optima and optima is not None:
+        return heads_against(instance, optima)
+    return OBJECTIVES[objective].heads(instance)

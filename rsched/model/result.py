@@ -9,7 +9,7 @@ from rsched.model.instance import Instance
 from rsched.model.sampling import Sampled
 from rsched.model.schedule import Schedule
 from rsched.model.shop import Started
-from rsched.model.ticks import decimal_text, plain
+from rsched.model.ticks import Ints, decimal_text, plain
 from rsched.model.timetable import Slot, plan_ends, timetable
 from rsched.model.workload import Workload
 
@@ -28,6 +28,21 @@ class Interval(NamedTuple):
     def text(self) -> str:
         """'3', or '3 to 5'."""
         return " to ".join(dict.fromkeys(map(decimal_text, self)))
+
+
+class Optima(NamedTuple):
+    """Proven limits on the optimum of each job's extreme scenario, in ticks."""
+
+    lower: Ints
+    upper: Ints
+
+
+class TracePoint(NamedTuple):
+    """The best value and the best bound that a run had after so many seconds."""
+
+    seconds: float
+    value: float
+    lower_bound: float | None
 
 
 class Move(NamedTuple):
@@ -99,6 +114,8 @@ class Evaluation:
         The schedule on typical days, where they were asked for.
     proof
         For `write_proof`, where one was asked for.
+    optima
+        The limits that `regret` rests on, in ticks. In a shop, their jobs and ticks are those of `workload.plain`.
     """
 
     instance: Instance
@@ -114,6 +131,7 @@ class Evaluation:
     seconds: float
     sampled: Sampled | None = None
     proof: Proof | None = field(default=None, compare=False, repr=False)
+    optima: Optima | None = field(default=None, compare=False, repr=False)
 
     @property
     def plan(self) -> dict[str, list[str]]:
@@ -201,6 +219,8 @@ class Result(Evaluation):
         From `plan`: the objective of first come, first served, and that rule on the typical days of `sampled`.
     change
         Where an earlier plan was revised: what moved, and what that gains.
+    trace
+        Where one was asked for: the improvements over time, ending with this result.
     """
 
     algorithm: str
@@ -209,15 +229,18 @@ class Result(Evaluation):
     first_come: Interval | None = None
     change: Change | None = None
     first_come_sampled: Sampled | None = None
+    trace: tuple[TracePoint, ...] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
         change = {"change": self.change.to_dict()} if self.change else {}
+        trace = {"trace": [point._asdict() for point in self.trace]} if self.trace else {}
         return {
             "algorithm": self.algorithm,
             **super().to_dict(),
             **_records(self, "first_come", "first_come_sampled"),
             **change,
+            **trace,
         }
 
     def _bound(self) -> dict[str, Any]:

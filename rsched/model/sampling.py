@@ -1,6 +1,7 @@
 """Typical days: scenarios in which each release is uniform in its interval."""
 
 import numbers
+import threading
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -38,10 +39,13 @@ def draw(instance: Instance, count: int, random: np.random.Generator) -> Floats:
     return lo + (strata + random.random(strata.shape)) * ((hi - lo) / count)
 
 
-def sample(work: Workload, schedule: Schedule, scenarios: int, seed: int = 0) -> Sampled:
+def sample(
+    work: Workload, schedule: Schedule, scenarios: int, seed: int = 0, stop: threading.Event | None = None
+) -> Sampled:
     """Run a schedule of `work.instance` on typical days, which depend on the instance and the seed alone.
 
-    The mean flow time is that of the jobs that have not started, none of which is released before now.
+    The mean flow time is that of the jobs that have not started, none of which is released before now. Each
+    block of days is a sample of its own, so `stop` may end the work after any.
     """
     check_scenarios(scenarios)
     plain, narrow, waiting = work.plain, work.narrow(schedule), len(work.waiting)
@@ -50,9 +54,11 @@ def sample(work: Workload, schedule: Schedule, scenarios: int, seed: int = 0) ->
         finish = completion_times(plain, narrow, releases)
         makespans.append(finish.max(axis=1))
         flow += (finish - releases)[:, :waiting].sum()
+        if stop and stop.is_set():
+            break
     ends = np.concatenate(makespans)
-    figures = ends.mean(), np.quantile(ends, 0.95), flow / scenarios / max(waiting, 1)
-    return Sampled(int(scenarios), *(round(float(ticks) / plain.scale, 6) for ticks in figures))
+    figures = ends.mean(), np.quantile(ends, 0.95), flow / len(ends) / max(waiting, 1)
+    return Sampled(len(ends), *(round(float(ticks) / plain.scale, 6) for ticks in figures))
 
 
 def _blocks(instance: Instance, count: int, random: np.random.Generator) -> Iterator[Floats]:

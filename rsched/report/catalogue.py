@@ -4,6 +4,7 @@ from rsched.experiment.results import Results
 from rsched.formats.best_known import BestKnown
 from rsched.report.agreement import agreement_tables
 from rsched.report.claims import claims_table
+from rsched.report.paper import paper_data_by_level
 from rsched.report.paper_tables import paper_table
 from rsched.report.run_tables import grid_tables, runs_table
 from rsched.report.summary import summary_tables
@@ -27,6 +28,15 @@ def tables_named(
             return grid_tables(results)
         case "summary":
             return summary_tables(results, best_known, against)
+    return [
+        table.at_levels(levels)
+        for levels, part in paper_data_by_level(results)
+        for table in _about_the_paper(part, name, with_published=with_published, even_empty=even_empty)
+    ]
+
+
+def _about_the_paper(results: Results, name: str, *, with_published: bool, even_empty: bool) -> list[ReportTable]:
+    match name:
         case "claims":
             return [claims_table(results)]
         case "agreement":

@@ -10,22 +10,36 @@ import pandas as pd
 from rsched.errors import counted, listing
 from rsched.experiment.results import Results
 from rsched.report.statistics import DECIMALS, half_width
-from rsched.report.table import fixed
+from rsched.report.table import code, fixed
 
 CELL = ["dataset", "m", "n"]
 
 
 def gather(runs: pd.DataFrame, keys: Sequence[str], measure: str) -> pd.DataFrame:
-    """For each group: the mean `value`, half its 95% interval `ci95`, and counts of `runs`, `failed`, `missing`."""
+    """For each group: the mean `value`, half its 95% interval `ci95`, and counts of `runs`, `failed`, `missing`.
+
+    The repeats of a replication are averaged first, and count as one of the `units` behind the interval.
+    """
     marked = runs.assign(failed=runs["status"] == "failed", missing=runs["status"] == "missing")
-    cells = marked.groupby(list(keys), sort=False, as_index=False).agg(
-        value=(measure, "mean"),
-        ci95=(measure, "std"),
-        runs=(measure, "count"),
-        failed=("failed", "sum"),
-        missing=("missing", "sum"),
+    cells = marked.groupby(list(keys), sort=False).agg(
+        runs=(measure, "count"), failed=("failed", "sum"), missing=("missing", "sum")
     )
-    return cells.assign(ci95=half_width(cells["ci95"], cells["runs"]))
+    if "repeat" in runs:
+        runs = runs.groupby([*keys, "replication"], sort=False, as_index=False)[measure].mean()
+    means = runs.groupby(list(keys), sort=False)[measure].agg(value="mean", ci95="std", units="count")
+    means["ci95"] = half_width(means["ci95"], means["units"])
+    return means.join(cells).reset_index()
+
+
+def slacks(runs: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """For each group, how far below its mean the true regret may be, `bracket`, and the least possible value, `gap`.
+
+    Only some runs' bounds prove nothing of a mean, so the gap is then unknown.
+    """
+    done = runs[runs["value"].notna()]
+    groups = done.assign(bracket=widths(done), gap=done["value"] - done["lower_bound"]).groupby(list(keys))
+    means = groups[["bracket", "gap"]].mean()
+    return means.assign(gap=means["gap"].where(groups["gap"].count() == groups.size()))
 
 
 def own_seconds(runs: pd.DataFrame) -> pd.Series:
@@ -67,7 +81,7 @@ def regret_notes(runs: pd.DataFrame) -> list[str]:
     whose = [f"{count} of {label}" for label, count in runs.loc[unsure.index, "label"].value_counts(sort=False).items()]
     return [
         f"≤: In {counted(len(unsure), 'run')} the regret is the upper end of an interval, "
-        f"{unsure.mean():.3g} wide on average: {', '.join(whose)}. A larger `judging` budget narrows them."
+        f"{unsure.mean():.3g} wide on average: {', '.join(whose)}. A larger {code('judging')} budget narrows them."
     ]
 
 
@@ -77,7 +91,9 @@ def time_notes(runs: pd.DataFrame) -> list[str]:
     if mixed.empty:
         return []
     whose = listing(list(mixed["label"].unique()))
-    return [f"The times of {whose} include judging, as an earlier rsched stored them. `--force` measures them anew."]
+    return [
+        f"The times of {whose} include judging, as an earlier rsched stored them. {code('--force')} measures them anew."
+    ]
 
 
 def with_interval(mean: float, half: float, decimals: int = 1) -> str:
@@ -93,10 +109,19 @@ def cell_text(cell: Any, factor: float = 1, decimals: int = 1) -> str:
     return with_interval(cell.value * factor, cell.ci95 * factor, decimals) + (f" ({', '.join(gaps)})" if gaps else "")
 
 
+def marked_text(cell: Any, factor: float = 1, decimals: int = 1) -> str:
+    """`cell_text` for a row that also has `slacks`, with ≤ for a bracket and † for a gap."""
+    return ("≤ " if cell.bracket > 0 else "") + cell_text(cell, factor, decimals) + ("†" if cell.gap > 0 else "")
+
+
 def interval_notes(cells: pd.DataFrame) -> list[str]:
     """What '±' means, if it appears."""
-    most = int(cells["runs"].max()) if len(cells) else 0
-    return [f"Means over {most} replications, ± half their 95% confidence interval."] if most > 1 else []
+    notes = []
+    if (most := cells["units"].max()) > 1:
+        notes.append(f"Means over {most:.0f} replications, ± half their 95% confidence interval.")
+    if (cells["runs"] > cells["units"]).any():
+        notes.append("An algorithm's repeats on one instance are averaged, and count as one value.")
+    return notes
 
 
 def gap_notes(results: Results, failed: int, missing: int) -> list[str]:
@@ -104,7 +129,7 @@ def gap_notes(results: Results, failed: int, missing: int) -> list[str]:
     gaps = [
         f"{counted(int(count), 'run')} {word}" for count, word in ((failed, "failed"), (missing, "missing")) if count
     ]
-    return [f"{' and '.join(gaps)}. Fill the gaps with `{results.command()}`."] if gaps else []
+    return [f"{' and '.join(gaps)}. Fill the gaps with {code(results.command())}."] if gaps else []
 
 
 def status_notes(results: Results) -> list[str]:
@@ -112,7 +137,7 @@ def status_notes(results: Results) -> list[str]:
     statuses = results.runs["status"]
     notes = gap_notes(results, (statuses == "failed").sum(), (statuses == "missing").sum())
     if results.unjudged:
-        notes.append(f"{counted(results.unjudged, 'run')} not yet judged. Finish with `{results.command()}`.")
+        notes.append(f"{counted(results.unjudged, 'run')} not yet judged. Finish with {code(results.command())}.")
     return notes + [
         f"The lower bound of {label} is false in {counted(count, 'run')}, as another run did better. It is left out."
         for label, count in Counter(results.refuted).items()

@@ -6,8 +6,9 @@ from itertools import compress
 
 import pandas as pd
 
-from rsched.errors import InputError, listing, quote, suggest
-from rsched.experiment.results import SAMPLED, Results
+from rsched.errors import InputError, counted, listing, quote, suggest
+from rsched.experiment.levels import Levels, Swept
+from rsched.experiment.results import OF_REPEATS, SAMPLED, Results
 from rsched.report.cells import CELL, own_seconds, widths
 
 
@@ -20,11 +21,14 @@ class Comparison:
     floors
         The least that each value may be. It is below the value where a true regret is known only as an interval.
     others
-        Tables of `seconds` and `algorithm_seconds`, and of the `SAMPLED` measures if every run has them.
+        Tables of `seconds` and `algorithm_seconds`, and of the `SAMPLED` measures if every run has them. Where an
+        algorithm has repeats, also those of `OF_REPEATS`.
     bounds
         The best lower bound that any run proved for each instance.
     unit
         What is independent: the "replication", as a master's cells are nested, or among files the "instance".
+    levels
+        Those of its datasets. Each level of a sweep is compared apart.
     """
 
     objective: str
@@ -34,10 +38,29 @@ class Comparison:
     proved: pd.DataFrame
     bounds: pd.Series
     unit: str
+    levels: Levels
+
+    @property
+    def unit_column(self) -> str:
+        """The column of the runs that names the unit."""
+        return "replication" if self.unit == "replication" else "dataset"
+
+    @property
+    def subject(self) -> str:
+        """Its instances, in a few words."""
+        return Swept(
+            counted(len(self.values), "instance" if self.unit == "replication" else "file"), self.levels
+        ).name()
+
+    def runs(self, results: Results) -> pd.DataFrame:
+        """Those that it is made of."""
+        runs, index = results.runs, self.values.index
+        runs = runs[(runs["objective"] == self.objective) & runs["label"].isin(self.values.columns)]
+        return runs[pd.MultiIndex.from_frame(runs[list(index.names)]).isin(index)]
 
     def by_unit(self, table: pd.DataFrame | None = None) -> pd.DataFrame:
         """Each algorithm's mean on each independent unit, of its values or of a table like them."""
-        units = self.values.index.get_level_values("replication" if self.unit == "replication" else "dataset")
+        units = self.values.index.get_level_values(self.unit_column)
         return (self.values if table is None else table).groupby(units.to_numpy()).mean()
 
 
@@ -65,9 +88,13 @@ def one_label(results: Results, name: str) -> str:
 
 
 def by_measure(results: Results, measure: str) -> Results:
-    """The results with one of the `SAMPLED` measures in place of the value, about which nothing is proved."""
+    """The results with one of `SAMPLED` or `OF_REPEATS` in place of the value, about which nothing is proved."""
     runs = results.runs
-    if runs[measure].isna().all():
+    if measure in OF_REPEATS:
+        if "repeat" not in runs:
+            raise InputError(f"{results.folder}: no algorithm has repeats; give one `repeats: 5` and solve again")
+        runs = runs.assign(**{measure: _of_repeats(runs)[measure].where(runs["value"].notna())})
+    elif runs[measure].isna().all():
         raise InputError(
             f"{results.folder}: no run has a {measure}; give the config `scenarios: 1000` and solve it again"
         )
@@ -76,9 +103,17 @@ def by_measure(results: Results, measure: str) -> Results:
     return replace(results, runs=runs, measure=measure)
 
 
+def _of_repeats(runs: pd.DataFrame) -> dict[str, pd.Series]:
+    """For each run, the best value and the spread of those of its algorithm on its instance. A lone run's is 0."""
+    instances = runs.assign(replication=runs["replication"] * runs["generated"])
+    values = instances.groupby([*CELL, "replication", "label", "objective"])["value"]
+    return {"best": values.transform("min"), "spread": values.transform("std").fillna(0)}
+
+
 def _labels_of(results: Results, name: str, where: str) -> list[str]:
     pairs = results.runs[["label", "algorithm"]].drop_duplicates().to_numpy()
-    if not (labels := [pair[0] for pair in pairs if _folded(name) in map(_folded, pair)]):
+    names = {label: (label, algorithm, results.label_parts(label).stem) for label, algorithm in pairs}
+    if not (labels := [label for label, own in names.items() if _folded(name) in map(_folded, own)]):
         raise InputError(f"{results.folder}: no runs of {quote(name)}{where}{suggest(name, sorted({*pairs.flat}))}")
     return labels
 
@@ -93,11 +128,17 @@ def comparisons(results: Results) -> list[Comparison]:
     Files are compared apart from generated instances. A file is the same in every replication, so it counts once.
     """
     found = []
-    for (objective, generated), runs in results.runs.groupby(["objective", "generated"], sort=False):
+    levels = {dataset: results.dataset_parts(dataset).levels for dataset in results.runs["dataset"].unique()}
+    numbers = {one: number for number, one in enumerate(dict.fromkeys(levels.values()))}
+    level_numbers = results.runs["dataset"].map({dataset: numbers[one] for dataset, one in levels.items()})
+    for (objective, generated, _), runs in results.runs.groupby(["objective", "generated", level_numbers], sort=False):
         labels = results.labels(runs)
         runs = runs.assign(asked=1.0, proved=(runs["status"] == "optimal").astype(float))
         runs = runs.assign(floor=runs["value"] - widths(runs), algorithm_seconds=own_seconds(runs))
         others = ["seconds", "algorithm_seconds", *(name for name in SAMPLED if runs[name].notna().any())]
+        if "repeat" in runs and results.measure == "value" and runs["repeat"].max() > 1:
+            runs = runs.assign(**_of_repeats(runs))
+            others += OF_REPEATS
         measures = {"asked": "max", "proved": "min", "lower_bound": "max"}
         measures |= dict.fromkeys(["value", "floor", *others], "mean")
         keys = [*CELL, "replication", "label"] if generated else [*CELL, "label"]
@@ -112,6 +153,7 @@ def comparisons(results: Results) -> list[Comparison]:
                 floors, proved = shared.pop("floor"), shared.pop("proved")
                 whole = {k: table for k, table in shared.items() if k not in SAMPLED or table.notna().all(axis=None)}
                 unit = "replication" if generated else "instance"
-                own.append(Comparison(objective, values, floors, whole, proved, bounds[values.index], unit))
+                level = levels[runs["dataset"].iloc[0]]
+                own.append(Comparison(objective, values, floors, whole, proved, bounds[values.index], unit, level))
         found += sorted(own, key=lambda comparison: -len(comparison.values))
     return found

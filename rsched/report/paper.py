@@ -1,9 +1,12 @@
 """What the paper published, and which of our runs stand beside it."""
 
+from dataclasses import replace
 from importlib import resources
 
 import pandas as pd
 
+from rsched.experiment.datasets import BUILT_IN
+from rsched.experiment.levels import Levels
 from rsched.experiment.results import Results
 from rsched.model.objectives import RELAXED
 from rsched.report.cells import CELL
@@ -40,7 +43,21 @@ def beside(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
 def on_paper_data(results: Results) -> pd.DataFrame:
     """The runs on DS1 and DS2."""
     runs = results.runs
-    return runs[runs["generated"] & runs["dataset"].isin(["DS1", "DS2"])]
+    return runs[runs["generated"] & runs["dataset"].isin(BUILT_IN)]
+
+
+def paper_data_by_level(results: Results) -> list[tuple[Levels, Results]]:
+    """The results, or where DS1 or DS2 is swept, those of each level with the datasets under their plain names."""
+    runs = results.runs
+    names: dict[Levels, dict[str, str]] = {}
+    for dataset in runs.loc[runs["generated"], "dataset"].unique():
+        stem, levels = results.dataset_parts(dataset)
+        if stem in BUILT_IN:
+            names.setdefault(levels, {})[dataset] = stem
+    if not any(names):
+        return [((), results)]
+    parts = ((levels, runs[runs["dataset"].isin(stems)].replace({"dataset": stems})) for levels, stems in names.items())
+    return [(levels, replace(results, runs=part)) for levels, part in parts]
 
 
 def rule_runs(results: Results, objective: str = RELAXED.name) -> pd.DataFrame:

@@ -9,18 +9,19 @@ from rsched.experiment.results import Results
 from rsched.model.objectives import OBJECTIVES, RELAXED
 from rsched.report.cells import (
     CELL,
-    cell_text,
     floors,
     gap_notes,
     gather,
     interval_notes,
     is_best,
+    marked_text,
     own_seconds,
+    slacks,
     time_notes,
 )
 from rsched.report.paper import CREDIT, PSEUDOCODE, RULES, beside, on_paper_data, paper_command, published, rule_runs
 from rsched.report.statistics import DECIMALS
-from rsched.report.table import ReportTable, fixed
+from rsched.report.table import ReportTable, code, fixed
 
 # For each table: what its rows and its column groups run over, and the end of its caption.
 _LAYOUTS = {
@@ -64,7 +65,7 @@ def paper_table(results: Results, number: int, *, with_published: bool = False) 
     notes += _gap_notes(results, cells)
 
     def text(cell: Any) -> str:
-        ours = "≤ " * (cell.bracket > 0) + cell_text(cell, factor) + "†" * (cell.gap > 0)
+        ours = marked_text(cell, factor)
         return ours + (f" [{fixed(cell.published * factor)}]" if with_published and pd.notna(cell.published) else "")
 
     def places(flags: pd.Series) -> list[tuple[int, int]]:
@@ -78,9 +79,18 @@ def paper_table(results: Results, number: int, *, with_published: bool = False) 
         for group, label in zip(first[group_key], first["label"], strict=True)
     ]
     data = cells[_DATA + ["published"] * with_published + ["label", "bracket", "gap"]]
-    bold = places(_is_best(cells)), places(cells["bold"] > 0), _bold_notes(cells)
-    key = "" if objective is RELAXED else objective.name
-    return ReportTable(f"table{number}", caption, [("", row_key), *heads], rows, data, notes, 0, *bold, key)
+    return ReportTable(
+        f"table{number}",
+        caption,
+        columns=[("", row_key), *heads],
+        rows=rows,
+        data=data,
+        notes=notes,
+        best=places(_is_best(cells)),
+        marked=places(cells["bold"] > 0),
+        marked_note=_bold_notes(cells),
+        key="" if objective is RELAXED else objective.name,
+    )
 
 
 def _title(label: str) -> str:
@@ -103,10 +113,11 @@ def _cells(runs: pd.DataFrame, layout: pd.DataFrame, columns: dict[str, str]) ->
     names = pd.DataFrame(list(columns.items()), columns=["label", "algorithm"], dtype=object)
     cells = layout[["table", *CELL, "measure"]].drop_duplicates().merge(names, how="cross")
     ours = gather(runs.assign(seconds=own_seconds), keys, "seconds" if number == _TIMES else "value").set_index(keys)
-    for name, bound in (("bracket", "regret_lower"), ("gap", "lower_bound")):
-        slack = runs.assign(slack=float("nan") if number == _TIMES else runs["value"] - runs[bound])
-        known = slack.groupby(keys)["slack"].agg(["mean", "count"]).reindex(ours.index)
-        ours[name] = known["mean"].where(known["count"] == ours["runs"])  # some runs' bounds prove nothing of a mean
+    ours = ours.join(slacks(runs, keys))
+    if number == _TIMES:
+        ours["gap"] = float("nan")
+    if number == _TIMES or runs["regret_lower"].isna().all():
+        ours["bracket"] = float("nan")
     cells = beside(cells.astype({"dataset": object}).join(ours, on=keys), layout)
     cells["asked"] = cells["runs"].notna()
     counts = {"runs": 0, "failed": 0, "missing": 1}
@@ -168,6 +179,6 @@ def _gap_notes(results: Results, cells: pd.DataFrame) -> list[str]:
     notes = gap_notes(results, asked["failed"].sum(), asked["missing"].sum())
     if len(unasked):
         is_papers = unasked["published"].notna().all()
-        advice = f"Fill them with `{paper_command(results)}`" if is_papers else "The config does not ask for them"
+        advice = f"Fill them with {code(paper_command(results))}" if is_papers else "The config does not ask for them"
         notes.append(f"{counted(len(unasked), 'cell')} missing. {advice}.")
     return notes

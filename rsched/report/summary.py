@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from rsched.errors import InputError, counted
-from rsched.experiment.results import SAMPLED, Results
+from rsched.experiment.results import OF_REPEATS, SAMPLED, Results
 from rsched.formats.best_known import BestKnown
 from rsched.report.best_known import against_best_known, for_grid
 from rsched.report.cells import decimals_for, is_best, regret_notes, status_notes, time_notes, with_interval
 from rsched.report.comparison import Comparison, comparisons, one_label
 from rsched.report.statistics import holm, mean_interval, wilcoxon_within
-from rsched.report.table import ReportTable, fixed
+from rsched.report.table import ReportTable, code, fixed
 
 _LEVEL = 0.05
 
@@ -35,9 +35,9 @@ def summary_tables(
         summary = _summary(results, comparison, untested)
         if known and comparison.unit == "instance":
             summary = against_best_known(summary, comparison, known)
-        tables.append(summary)
+        tables.append(summary.at_levels(comparison.levels))
         if pairs and units > 1:
-            tables.append(_tests(comparison, pairs, results.key(comparison.objective)))
+            tables.append(_tests(comparison, pairs, results.key(comparison.objective)).at_levels(comparison.levels))
     if not tables:
         raise InputError(f"{results.folder}: no instance has a result of every algorithm; run `{results.command()}`")
     return tables
@@ -47,6 +47,7 @@ def _summary(results: Results, comparison: Comparison, remarks: list[str]) -> Re
     values, floors, by_unit = comparison.values, comparison.floors, comparison.by_unit()
     intervals = [mean_interval(by_unit[label]) for label in values]
     sampled = [name for name in SAMPLED if name in comparison.others and results.measure == "value"]
+    of_repeats = [name for name in OF_REPEATS if name in comparison.others]
     data = pd.DataFrame(
         {
             "objective": comparison.objective,
@@ -60,7 +61,7 @@ def _summary(results: Results, comparison: Comparison, remarks: list[str]) -> Re
             **{name: comparison.others[name].mean() for name in ("seconds", "algorithm_seconds")},
             "intervals": (floors < values).sum(),
             "mean_lower": comparison.by_unit(floors).mean(),
-            **{name: comparison.by_unit(comparison.others[name]).mean() for name in sampled},
+            **{name: comparison.by_unit(comparison.others[name]).mean() for name in sampled + of_repeats},
         },
         index=values.columns,
     ).reset_index(names="algorithm")
@@ -70,9 +71,10 @@ def _summary(results: Results, comparison: Comparison, remarks: list[str]) -> Re
         bounds = [gap, str(r.proved)] * has_bounds
         rows.append([r.algorithm, mean, str(r.wins), str(r.sole_wins), *bounds, fixed(r.algorithm_seconds, 3)])
         rows[-1] += [fixed(getattr(r, name), decimals_for(data[name], 1)) for name in sampled]
+        rows[-1] += [fixed(getattr(r, name), decimals) for name in of_repeats]
     titles = ["algorithm", "mean", "wins", "sole wins", *["gap to bound", "proved"] * has_bounds, "mean seconds"]
     ranked = {1: ("mean", "mean_lower")} | {k: (name, name) for k, name in enumerate(sampled, len(titles))}
-    titles += [SAMPLED[name] for name in sampled]
+    titles += [SAMPLED[name] for name in sampled] + of_repeats
     best = [
         (row, column)
         for column, ends in ranked.items()
@@ -86,9 +88,7 @@ def _summary(results: Results, comparison: Comparison, remarks: list[str]) -> Re
 
 
 def _notes(results: Results, comparison: Comparison, *, is_sampled: bool) -> list[str]:
-    runs, index = results.runs, comparison.values.index
-    runs = runs[(runs["objective"] == comparison.objective) & runs["label"].isin(comparison.values.columns)]
-    runs = runs[pd.MultiIndex.from_frame(runs[list(index.names)]).isin(index)]
+    runs = comparison.runs(results)
     notes = ["Wins: instances on which no algorithm here did better. Sole wins: those on which all others did worse."]
     if unsure := regret_notes(runs):
         notes += [f"{unsure[0]} An interval that overlaps another's is no win."]
@@ -98,6 +98,11 @@ def _notes(results: Results, comparison: Comparison, *, is_sampled: bool) -> lis
         )
     if (units := len(comparison.by_unit())) > 1:
         notes.append(f"± is half the 95% confidence interval over {counted(units, comparison.unit)}.")
+    if "best" in comparison.others:
+        notes.append(
+            "An algorithm's repeats on one instance are averaged. Best and spread: the least of them and their "
+            "standard deviation, each as a mean over the instances."
+        )
     if runs["proof"].notna().all() and results.measure == "value":
         notes.append("Each run's value and bound have a proof, which has been checked.")
     if is_sampled:
@@ -143,7 +148,8 @@ def _tests(comparison: Comparison, pairs: list[tuple[str, str]], key: str) -> Re
         "mean: where it loses, it loses by more."
         for r in data[(adjusted < _LEVEL) & (tests["sign"] * tests["difference"] < 0)].itertuples()
     ]
-    return ReportTable("summary", caption, [("", title) for title in titles], rows, data, notes, 2, key=f"{key} tests")
+    columns = [("", title) for title in titles]
+    return ReportTable("summary", caption, columns, rows, data, notes, 2, key=f"{key} tests", key_columns=2)
 
 
 def _power_notes(comparison: Comparison, tests: int) -> list[str]:
@@ -155,7 +161,7 @@ def _power_notes(comparison: Comparison, tests: int) -> list[str]:
     units, rivals = len(comparison.by_unit()), comparison.values.shape[1] - 1
     if units >= needed(tests):
         return []
-    fewer = f", or {needed(rivals)} with `--against NAME`" if needed(rivals) < needed(tests) else ""
+    fewer = f", or {needed(rivals)} with {code('--against NAME')}" if needed(rivals) < needed(tests) else ""
     return [
         f"No test can reach 5% with {counted(units, comparison.unit)} and {counted(tests, 'test')}, whatever the "
         f"results. That takes at least {counted(needed(tests), comparison.unit)}{fewer}."

@@ -1,6 +1,8 @@
 """The usual baselines for minimax regret: solve one scenario for its makespan, and keep that schedule."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +30,14 @@ def solve_scenario(instance: Instance, settings: Settings, halves: int) -> Solut
         by_release = (sorted(jobs, key=lambda j: (releases[j], hi[j])) for jobs in found.schedule.sequences)
         return Solution(Schedule(list(by_release)))
 
-    report = settings.progress
-    own = replace(settings, objective=MAKESPAN.name, evidence=None)  # its bounds are for other jobs
-    own = replace(own, progress=report and (lambda found: report(in_order(found))))
+    def relayed(listener: Callable[[Solution], None] | None) -> Callable[[Any], None] | None:
+        return None if listener is None else lambda found: listener(in_order(found))
+
+    own = replace(
+        settings,
+        objective=MAKESPAN.name,
+        evidence=None,  # its bounds are for other jobs
+        progress=relayed(settings.progress),
+        trace=relayed(settings.trace),
+    )
     return in_order(optimise(scenario, own, prove=True))

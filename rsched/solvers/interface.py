@@ -5,7 +5,8 @@ import numbers
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from fractions import Fraction
 from types import MappingProxyType
 from typing import Any
@@ -13,8 +14,9 @@ from typing import Any
 from rsched.errors import InputError, quote, suggest
 from rsched.limits import MAX_SECONDS, MAX_THREADS
 from rsched.model.objectives import OBJECTIVES
-from rsched.model.schedule import Schedule
+from rsched.model.schedule import Plan, Schedule
 from rsched.model.ticks import Ints
+from rsched.model.workload import Workload
 from rsched.solvers.proofs.evidence import Evidence
 
 
@@ -27,12 +29,25 @@ class Solution:
     lower_bound
         A proven bound on the best possible value of the objective, in the instance's units.
     optima
-        Proven lower and upper limits on each OPT(r^j), in ticks; they certify the true regret.
+        Proven lower and upper limits on each OPT(r^j), in ticks; they certify the true regret. rsched cannot check
+        them, and so takes them from no algorithm but its own.
     """
 
     schedule: Schedule
     lower_bound: Fraction | float | None = None
     optima: tuple[Ints, Ints] | None = None
+
+    @classmethod
+    def of(cls, work: Workload, found: "Solution | Schedule | Plan") -> "Solution":
+        """What an algorithm gave for `work.plain`, checked, and with each stand-in first on its machine."""
+        given = found.schedule if isinstance(found, Solution) else found
+        schedule = work.narrow(work.widen(Schedule.of(work.plain, given)))
+        if not isinstance(found, Solution):
+            return cls(schedule)
+        bound = found.lower_bound
+        if bound is not None and not (isinstance(bound, numbers.Real | Decimal) and math.isfinite(bound)):
+            raise InputError(f"a lower bound is a finite number or None, and not {quote(bound)}")
+        return replace(found, schedule=schedule)
 
 
 @dataclass(frozen=True)
@@ -59,6 +74,8 @@ class Settings:
         An algorithm's own choices, by name. They are read-only.
     evidence
         If a proof is wanted: where the built-in solver keeps what it establishes.
+    trace
+        If a trace is wanted: what `report` hands each improvement to.
     """
 
     objective: str = "relaxed"
@@ -72,6 +89,7 @@ class Settings:
     threads: int = 1
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
     evidence: Evidence | None = None
+    trace: Callable[[Solution | Schedule | Plan], None] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.options, Mapping) or not all(isinstance(name, str) for name in self.options):
@@ -93,3 +111,11 @@ class Settings:
     def deadline(self) -> float:
         """The `time.perf_counter()` at which the run should end."""
         return math.inf if self.time_limit is None else self.started + self.time_limit
+
+    def report(self, found: Solution | Schedule | Plan) -> None:
+        """Note an improvement for the trace, in any form that an algorithm may return. With no trace, do nothing."""
+        if self.trace is None:
+            return
+        if isinstance(found, Mapping):  # the algorithm may go on changing its lists
+            found = {machine: list(jobs) for machine, jobs in found.items()}
+        self.trace(found)

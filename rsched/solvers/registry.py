@@ -32,6 +32,8 @@ class Algorithm:
         Whether it needs the Numba kernels, which are loaded before the clock starts.
     uses_settings
         False for a fixed rule, whose schedule no seed, budget or start can change.
+    is_plugin
+        Whether a user registered it.
     """
 
     name: str
@@ -39,6 +41,7 @@ class Algorithm:
     time_limit: float | None = None
     compiled: bool = False
     uses_settings: bool = True
+    is_plugin: bool = False
 
 
 def _rule(name: str, build: Callable[[Instance], Schedule]) -> Algorithm:
@@ -94,7 +97,7 @@ def register(name: str, *, time_limit: float | None = None) -> Callable[[F], F]:
         raise InputError(f"{quote(name)} is a built-in algorithm; choose another name")
 
     def add(function: F) -> F:
-        ALGORITHMS[key] = Algorithm(key, function, time_limit)
+        ALGORITHMS[key] = Algorithm(key, function, time_limit, is_plugin=True)
         return function
 
     return add

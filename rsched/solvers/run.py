@@ -21,6 +21,7 @@ from rsched.solvers.planning.rescheduling import revised
 from rsched.solvers.proofs.evidence import Evidence
 from rsched.solvers.registry import Algorithm, find
 from rsched.solvers.scoring import evaluation_of, result_of
+from rsched.solvers.trace import Recorder
 
 CERTIFY_SECONDS = 10  # the default time for the true regret of a given schedule
 PLAN_SECONDS = 7  # so that the whole command, with its files, is done in ten
@@ -42,6 +43,7 @@ def solve(
     progress: Callable[[Result], None] | None = None,
     options: Mapping[str, Any] | None = None,
     proof: bool = False,
+    trace: bool = False,
 ) -> Result:
     """Find a schedule.
 
@@ -67,16 +69,23 @@ def solve(
         For an algorithm of your own, which finds them in `settings.options`.
     proof
         Whether the result gets a proof of its value and its bound, for `write_proof`.
+    trace
+        Whether the result gets a `trace` of the best value and bound over time.
     """
     stop, options = stop or threading.Event(), {} if options is None else options
     settings = Settings(objective, time_limit, iterations, seed, stop=stop, threads=threads, options=options)
     settings = _proving(settings, proof)
     chosen, (work, old) = find(algorithm), workload_of(instance, start)
     prepare(chosen, objective)
-    if old and (old.progress or instance.shop.now is not None):
-        return revised(_judge(work, chosen, settings, old, progress), old, chosen.name)
     settings = _begun(work, chosen, settings, old, progress)
-    return result_of(work, _solved(work, chosen, settings), settings, chosen.name)
+    recorder = Recorder(work, settings.started) if trace else None
+    settings = replace(settings, trace=recorder.record if recorder else None)
+    if old and (old.progress or instance.shop.now is not None):
+        result = revised(_judge(work, chosen, settings), old, chosen.name)
+        settings.report(work.narrow(result.schedule))
+    else:
+        result = result_of(work, _solved(work, chosen, settings), settings, chosen.name)
+    return replace(result, trace=recorder.trace().points(result)) if recorder else result
 
 
 def plan(
@@ -107,7 +116,8 @@ def plan(
     if keep_machines and not old:
         raise InputError("only an earlier plan has machines to keep; give it with --start, or start=... in Python")
     prepare(chosen, objective, planning=True)
-    return planned(_judge(work, chosen, settings, old, progress), old, chosen.name, keep_machines=keep_machines)
+    settings = _begun(work, chosen, settings, old, progress)
+    return planned(_judge(work, chosen, settings), old, chosen.name, keep_machines=keep_machines)
 
 
 def evaluate(
@@ -126,13 +136,14 @@ def evaluate(
 
     With the objective "regret", up to `time_limit` seconds (10 by default) on `threads` cores go into certifying
     the true regret. With `scenarios`, the plan is also run on so many typical days, drawn from `seed`.
+    `stop` ends both early, and `sampled` then has the days that were run.
     """
     work, schedule = workload_of(instance, plan)
     if schedule is None:
         raise InputError("there is no plan to evaluate")
     limit = CERTIFY_SECONDS if time_limit is None else time_limit
     settings = _proving(Settings(objective, limit, seed=seed, stop=stop or threading.Event(), threads=threads), proof)
-    sampled = None if scenarios is None else sample(work, schedule, scenarios, seed)
+    sampled = None if scenarios is None else sample(work, schedule, scenarios, seed, settings.stop)
     prepare(None, objective)
     settings = replace(settings, started=time.perf_counter())
     judged = evaluation_of(work, _certified(work.plain, Solution(work.narrow(schedule)), settings), settings)
@@ -141,9 +152,19 @@ def evaluate(
 
 def solution_of(work: Workload, algorithm: Algorithm, settings: Settings) -> Solution:
     """What an algorithm returns for `work.plain`, checked but not yet judged."""
-    found = algorithm.function(work.plain, settings)
-    found = found if isinstance(found, Solution) else Solution(Schedule.of(work.plain, found))
-    return replace(found, schedule=work.narrow(work.widen(Schedule.of(work.plain, found.schedule))))
+    if not algorithm.is_plugin:
+        found = algorithm.function(work.plain, settings)
+        settings.report(found)
+        return Solution.of(work, found)
+
+    def believed(found: Solution | Schedule | Plan) -> Solution:
+        return replace(Solution.of(work, found), optima=None)
+
+    show = settings.progress
+    progress = None if show is None else lambda found: show(believed(found))
+    solution = believed(algorithm.function(work.plain, replace(settings, progress=progress)))
+    settings.report(solution)
+    return solution
 
 
 def limit_for(algorithm: Algorithm, objective: str, time_limit: float | None, iterations: int | None) -> float | None:
@@ -207,9 +228,8 @@ def _begun(work: Workload, algorithm: Algorithm, settings: Settings, start: Sche
     return replace(begun, progress=report if show else None)
 
 
-def _judge(work: Workload, algorithm: Algorithm, settings: Settings, start: Schedule | None, show: Show) -> Judge:
+def _judge(work: Workload, algorithm: Algorithm, settings: Settings) -> Judge:
     """Solve, and leave part of the time for comparing the schedule with others."""
-    settings = _begun(work, algorithm, settings, start, show)
     share = settings.time_limit and settings.time_limit * SOLVER_SHARE
     return Judge(work, _solved(work, algorithm, replace(settings, time_limit=share)), settings)
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from rsched.errors import RschedError
 from rsched.model import objectives
 from rsched.model.instance import Instance
-from rsched.model.result import Evaluation, Interval, Proof, Result
+from rsched.model.result import Evaluation, Interval, Optima, Proof, Result
 from rsched.model.ticks import plain
 from rsched.model.workload import Workload
 from rsched.solvers.interface import Settings, Solution
@@ -82,5 +82,6 @@ def _measure(
         worst_makespan=plain(objectives.worst_makespan(instance, schedule).value),
         seconds=time.perf_counter() - settings.started,
         proof=proof,
+        optima=Optima(*solution.optima) if objective.needs_optima and solution.optima else None,
     )
     return evaluation, worst.value

@@ -3,13 +3,17 @@
 import ast
 import json
 import os
+import re
 import subprocess
 import sys
+import textwrap
+from pathlib import Path
 
 import pytest
 
 import rsched
 from rsched.cli.main import main
+from rsched.experiment.config import read_config
 from rsched.formats.options import OPTIONS
 from rsched.model.objectives import OBJECTIVES
 from tests.support import COMMAND, DATA, ROOT
@@ -46,6 +50,14 @@ def test_json_has_the_documented_fields(cli, objective):
         (["solve", "."], "cannot read the file"),
         (["table", "sumary"], "did you mean 'summary'?"),
         (["table", "--results", "nowhere"], "nowhere: no such folder"),
+        (["solve", DISJOINT, "--trace"], "--trace adds to the JSON"),
+        (["generate", "DS1", "-m", "5"], "give the numbers of machines and jobs"),
+        (["generate", "related"], "rsched generate related -m 5 -n 50"),
+        (["generate", "DS3", "-m", "5", "-n", "5"], "unknown dataset 'DS3'"),
+        (["generate", "DS1", "-m", "21", "-n", "5"], "DS1 has at most 20 machines and 500 jobs"),
+        (["generate", "types", "-m", "2", "-n", "100001"], "more jobs than the limit"),
+        (["generate", "DS1", "-m", "2", "-n", "5", "--seed", "-1"], "--seed: -1 is not between"),
+        (["generate", "--seed", "3"], "the config paper has its own"),
         (["plot"], "there are no results here"),
     ],
 )
@@ -112,3 +124,22 @@ def test_imports_run_one_way():
                 assert LAYERS.index(parts[1]) >= LAYERS.index(layer), f"{path} imports {node.module}"
                 checked += 1
     assert checked > 100
+
+
+def test_help_puts_the_papers_commands_and_configs_first(cli):
+    first, second = cli("--help").stdout.split("More commands:")
+    assert re.findall(r"^  (\w+)  ", first, re.MULTILINE) == ["generate", "solve", "table"]
+    assert {*re.findall(r"^  (\w+)  ", second, re.MULTILINE), "generate", "solve", "table"} == set(main.commands)
+    solve = cli("solve", "--help").stdout
+    assert re.findall(r"^  (?:-\w, )?(--\w+)", solve, re.MULTILINE)[:3] == ["--jobs", "--cluster", "--force"]
+    Path("c.yaml").write_text(textwrap.dedent(solve.split("such as this:")[1].split("INSTANCE is")[0].rstrip()))
+    assert len(list(read_config("c.yaml").runs())) == 8 * 3 * 8 * 5
+
+
+@pytest.mark.parametrize("command", ["solve", "evaluate", "verify", "export"])
+def test_the_options_for_shops_and_spreadsheets_are_in_the_help_of_plan_alone(cli, command):
+    own, plans = (cli(name, "--help").stdout for name in (command, "plan"))
+    assert "rsched plan --help" in own
+    for option in main.commands[command].params:
+        if option.name in OPTIONS:
+            assert (f"{option.opts[0]} " in own, f"{option.opts[0]} " in plans) == (False, True)

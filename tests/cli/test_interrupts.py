@@ -2,6 +2,8 @@
 
 import json
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,3 +36,66 @@ def twice(instance, settings):
     with start("solve", DATA / "golden/disjoint.csv", *options) as process:
         process.communicate()
     assert (process.returncode, Path("plan.csv").exists()) == (130, True)
+
+
+INTERRUPTER = """import os, signal, sys, {module}
+from rsched.cli.main import run
+original = {module}.{function}
+def interrupted(*arguments):
+    {module}.{function} = original
+    signal.raise_signal(signal.SIGTERM)
+    return original(*arguments)
+{module}.{function} = interrupted
+run()
+"""
+
+
+def interrupted_in(function, *arguments):
+    """Run a command that gets SIGTERM when it first calls a function."""
+    module, _, function = function.rpartition(".")
+    command = [sys.executable, "-c", INTERRUPTER.format(module=module, function=function), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_typical_days_end_on_request_with_those_that_were_run(cli):
+    instance = DATA / "robust/ds1-m20-n500.csv"
+    cli("solve", instance, "-a", "pm", "--out", "plan.csv")
+    options = ("--objective", "regret", "--scenarios", 10**7, "--json")
+    done = interrupted_in("rsched.model.sampling.draw", "evaluate", instance, "plan.csv", *options)
+    result = json.loads(done.stdout)
+    assert (done.returncode, 0 < result["sampled"]["scenarios"] < 10**4) == (130, True)
+    assert result["early_makespan"] <= result["sampled"]["mean_makespan"] <= result["worst_makespan"]
+
+
+def test_a_rule_is_interrupted_whatever_the_objective():
+    options = ("-a", "first-come", "--objective", "regret")
+    done = interrupted_in("rsched.solvers.run.solution_of", "solve", DATA / "golden/disjoint.csv", *options)
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (130, "Interrupted.")
+
+
+CHILDREN = """import ctypes, multiprocessing, signal, subprocess, time, rsched
+print("on import")
+@rsched.register("parent", time_limit=100)
+def parent(instance, settings):
+    subprocess.run(["echo", "from a program"])
+    ctypes.CDLL(None).puts(b"from a library")
+    forking = multiprocessing.get_context("fork")
+    with forking.Pool(1) as pool:
+        pool.map(abs, [1, 2])
+    for _ in range(20):
+        helper = forking.Process(target=time.sleep, args=(60,))
+        helper.start()
+        helper.terminate()
+        helper.join()
+        assert helper.exitcode == -signal.SIGTERM
+    return rsched.solve(instance, "pm").schedule
+"""
+
+
+def test_a_plugins_children_neither_print_into_the_result_nor_inherit_our_handlers(write):
+    options = ("--plugin", write("children.py", CHILDREN), "-a", "parent", "--json")
+    with start("solve", DATA / "golden/disjoint.csv", *options) as process:
+        printed, errors = process.communicate()
+    assert (process.returncode, json.loads(printed)["value"]) == (0, 9)
+    assert {"on import", "from a program", "from a library"} <= set(errors.splitlines())
+    assert "Traceback" not in errors

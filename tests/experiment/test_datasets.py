@@ -82,3 +82,13 @@ def test_parameters_that_only_just_fit_end_and_those_that_cannot_are_refused():
     assert (master(tight).release_max - master(tight).release_min == 10).all()
     with pytest.raises(rsched.InputError, match="no interval of job J1 fits its segment"):
         master(replace(tight, offset=(1.1, 2.0)))
+
+
+@pytest.mark.parametrize("dataset", ["DS1", "related"])
+def test_one_instance_needs_no_config(cli, write, dataset):
+    name = f"{dataset.lower()}-m5-n50.csv"
+    cli("generate", write("c.yaml", f"seed: 3\ngrids: [{{m: 5, n: 50, datasets: {dataset}, algorithms: pm}}]"))
+    assert f"one/{name}" in cli("generate", dataset.swapcase(), "-m", 5, "-n", 50, "--seed", 3, "--out", "one").stderr
+    assert [path.read_bytes() for path in Path("one").iterdir()] == [Path("instances", name).read_bytes()]
+    cli("generate", dataset, "-m", 5, "-n", 50, "--out", "own.csv")
+    assert rsched.read("own.csv").digest != rsched.read(f"one/{name}").digest

@@ -34,7 +34,7 @@ def test_after_kill_9_at_any_moment_a_rerun_has_every_run_once(grid, cli):
             wait_until(trigger)
             time.sleep(rng.random() * 0.02)
             process.kill()
-        cli("table", "1", "--results", "out")
+        assert len(load_results("out").runs) in (0, 300)
     assert 0 < attempts()[0] < 300
     cli(*SOLVE)
     assert attempts() == (300, 300)

@@ -1,5 +1,6 @@
 """Judging after the runs, against bounds that all runs on an instance share."""
 
+import itertools
 import json
 import shutil
 import sqlite3
@@ -31,17 +32,17 @@ def patient(instance, settings):
 
 @pytest.fixture
 def in_turn(monkeypatch):
-    """Does a study's tasks in this process: all that can start, in the order that `arrange` gives."""
+    """Does a study's tasks in this process: those of each pass in the order that `arrange` gives."""
 
     def use(arrange=list, stop_at=None):
+        numbers = itertools.count(1)
+
         def run_locally(tasks, _):
-            count = 0
-            while batch := arrange(list(tasks)):
-                for task in batch:
-                    if (count := count + 1) == stop_at:
-                        raise KeyboardInterrupt
-                    task.prepare()
-                    yield [(task, task.perform())]
+            for task in arrange(list(tasks)):
+                if next(numbers) == stop_at:
+                    raise KeyboardInterrupt
+                task.prepare()
+                yield [(task, task.perform())]
 
         monkeypatch.setattr("rsched.experiment.runner.run_locally", run_locally)
 
@@ -168,7 +169,7 @@ def test_a_released_store_is_read_as_it_is_and_then_judged_with_no_value_made_wo
     assert new[0] == new[1] == old[0]
     assert old[2][0] <= new[2][0] <= new[2][1] <= old[2][1]
     with closing(sqlite3.connect("old/runs.sqlite")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+        assert database.execute("PRAGMA user_version").fetchone() == (3,)
 
     # The plugin's first-come was stored, and is not taken for the baseline.
     write(config, "objective: regret\ntime_limit: 0.5\ngrids: [{m: 4, n: 30, datasets: types, algorithms: first-come}]")
@@ -251,3 +252,33 @@ def test_a_run_whose_proof_does_not_hold_is_failed(cli, write, runs, in_turn, mo
     printed = cli(*SOLVE, status=1).stderr
     assert "Failed: exact on types, m = 4, n = 20, replication 1: the proof fails: claim 0: step 0" in printed
     assert [(row["status"], bool(row["proof"])) for row in runs()] == [("failed", False), ("feasible", True)]
+
+
+def test_equal_schedules_have_equal_values_before_they_are_judged_too(cli, write, runs, in_turn):
+    write("twins.py", TWINS)
+    config = "plugins: twins.py\ngrids: [{m: 3, n: 8, datasets: types, objective: regret, algorithms: [%s]}]"
+    cli("solve", write("c.yaml", config % "pr"), "--out", "out")
+    (judged,) = runs()
+    assert float(judged["value"]) < float(judged["relaxed_regret"])
+    in_turn(stop_at=2)
+    cli("solve", write("c.yaml", config % "pr, quick"), "--out", "out", status=130)
+    assert "1 run not yet judged" in cli("table", "runs", "--results", "out").stdout
+    assert [(row["regret_lower"], row["value"]) for row in runs()] == [(judged["regret_lower"], judged["value"])] * 2
+
+
+def test_a_store_of_format_2_opens_whole_and_is_reused_with_its_limits_and_proofs(cli, runs, write):
+    shutil.copytree(DATA / "store-v2", "old")
+    stored, content = rows_of(Path("old/runs.csv").read_text()), Path("old/runs.sqlite").read_bytes()
+    assert runs("old", "--details") == stored
+    assert Path("old/runs.sqlite").read_bytes() == content
+
+    printed = cli("solve", "old/config.yaml", "--out", "old", status=1).stderr
+    assert "0 runs done, 1 failed, 8 already stored. " in printed
+    assert runs("old", "--details")[:8] == stored[:8]
+    assert "0 runs done, 0 failed, 2 already stored. " in cli("solve", "old/proved.yaml", "--out", "old").stderr
+    assert runs("old", "--details") == rows_of(Path("old/proved.csv").read_text())
+
+    # A new run is scored against the stored limits, with no budget to find them again.
+    grid = "{m: 6, n: 60, datasets: types, objective: regret, algorithms: [{name: pr, seed: 9}]}"
+    cli("solve", write("c.yaml", f"judging: {{iterations: 1}}\ngrids: [{grid}]"), "--out", "old")
+    assert intervals(runs("old")) == {("types", "pr"): intervals(stored[:6])["types", "pr"]}

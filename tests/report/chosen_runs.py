@@ -9,7 +9,7 @@ import pandas as pd
 from rsched.experiment.results import Results
 from rsched.report.catalogue import tables_named
 from rsched.report.paper import published
-from rsched.report.table import render
+from rsched.report.rendering import render
 
 
 def results(frame):

@@ -64,7 +64,7 @@ def test_each_reading_is_compared_with_its_published_rule():
 @pytest.mark.parametrize("form", ["markdown", "latex", "csv"])
 @pytest.mark.parametrize("more", [[], ["-a", "pm,mine", "--objective", "regret"], ["--out", "tables"]])
 def test_nothing_stored_is_said_in_two_lines(cli, form, more):
-    assert cli("table", "--format", form, *more).output.splitlines() == [
+    assert cli("table", "--format", form, *more, status=2).output.splitlines() == [
         "results/paper has no results for tables 1, 2, 3, 4, 5, 6.",
         "Solve a config that has `objective: regret`, and give its folder with --results."
         if "regret" in more

@@ -4,6 +4,7 @@ from itertools import product
 
 import pytest
 
+from rsched.experiment.results import SAMPLED
 from rsched.report.comparison import select
 from rsched.report.paper import published
 from rsched.report.plots import study_figures
@@ -59,3 +60,34 @@ def test_at_one_size_the_algorithms_stand_side_by_side_and_the_datasets_share_ro
     x, y, z = (line.get_xdata()[0] for line in axes[0].lines)
     assert 8.5 < x < y < z < 9.5
     assert list(axes[0].get_xticks()) == [9]
+
+
+def test_files_and_cells_each_have_a_panel_of_the_profile_and_of_typical_days():
+    sources = [("D", True, r) for r in (1, 2, 3)] + [(f"{k}.csv", False, 1) for k in (1, 2)]
+    records = [
+        {"dataset": dataset, "generated": generated, "replication": r, "m": 2, "n": 9, "algorithm": name, "value": 1.0}
+        | dict.fromkeys(SAMPLED, 2.0)
+        for (dataset, generated, r), name in product(sources, "ab")
+    ]
+    figures = dict(study_figures(results(records)))
+    assert [ax.get_title() for ax in figures["profile"].axes] == ["3 instances", "2 files"]
+    titles = [row.get_suptitle() for row in figures["typical-days"].subfigs]
+    assert ["3 instances" in titles[0], "2 files" in titles[1]] == [True, True]
+
+
+def test_what_a_figure_has_no_room_for_is_said(caplog):
+    records = [{"dataset": f"D{k}", "m": 2, "n": 9, "algorithm": "a", "value": 1.0} for k in range(25)]
+    next(study_figures(results(records)))
+    assert "only the first 24 of 25 datasets" in caplog.text
+
+
+def test_a_long_legend_takes_no_room_from_the_panels():
+    def heights(count):
+        names = [f"my local search (temperature={k}, cooling=0.99)" for k in range(count)]
+        found = results({"dataset": "D", "m": 2, "n": 9, "algorithm": names, "value": 1.0})
+        for _, figure in study_figures(found):
+            figure.draw_without_rendering()
+            assert figure.legends[0].get_window_extent().width <= figure.bbox.width
+            yield figure.axes[0].bbox.height
+
+    assert list(heights(11)) == pytest.approx(list(heights(1)), rel=0.15)

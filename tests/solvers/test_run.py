@@ -1,5 +1,6 @@
 """What `solve` does with any algorithm's answer."""
 
+import numpy as np
 import pytest
 
 import rsched
@@ -50,3 +51,29 @@ def test_a_users_algorithm_is_checked_and_not_believed():
 def test_a_bad_number_of_threads_is_refused(threads):
     with pytest.raises(rsched.InputError, match="threads must be a whole number"):
         rsched.solve(rsched.Instance.from_arrays([0], [0], [[1]]), threads=threads)
+
+
+@pytest.mark.parametrize("claimed", [0, 1000])
+def test_a_users_algorithm_is_not_believed_about_the_scenarios_optima(claimed):
+    instance, shown = random_instance(1, least_jobs=5, most_jobs=5), []
+    honest = rsched.solve(instance, "pm", objective="regret")
+
+    @rsched.register("flatters")
+    def flatters(instance, settings):
+        solution = rsched.Solution(honest.schedule, optima=(np.full(instance.n, claimed),) * 2)
+        settings.progress(solution)
+        settings.report(solution)
+        return solution
+
+    result = rsched.solve(instance, "flatters", objective="regret", progress=shown.append, trace=True)
+    truth = float(Paper.of(instance).judge("regret")(honest.schedule.sequences))
+    assert result.regret == (truth, truth)
+    assert shown[0].regret == (0, honest.relaxed_regret)
+    assert {point.value for point in result.trace} == {truth}
+
+
+@pytest.mark.parametrize("bound", [float("nan"), -float("inf"), "3"])
+def test_a_bound_that_is_no_finite_number_is_refused(bound):
+    rsched.register("odd")(lambda *_: rsched.Solution(rsched.Schedule([[0]]), bound))
+    with pytest.raises(rsched.InputError, match="a lower bound is a finite number or None"):
+        rsched.solve(rsched.Instance.from_arrays([0], [0], [[1]]), "odd")

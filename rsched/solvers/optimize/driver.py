@@ -48,7 +48,8 @@ def optimise(instance: Instance, settings: Settings, *, prove: bool) -> Solution
         def bounded() -> Solution:
             return Solution(solver.schedule, instance.units(solver.bound), solver.optima)
 
-        return _run_regret(solver, instance, settings, bounded)
+        tracer = _Tracer(settings, bounded, lambda: (solver.schedule, solver.bound))
+        return _run_regret(solver, instance, settings, bounded, tracer)
 
     portfolio = Portfolio(incumbent, random, proving=prove)
 
@@ -56,7 +57,8 @@ def optimise(instance: Instance, settings: Settings, *, prove: bool) -> Solution
         best = portfolio.incumbent
         return Solution(problem.schedule(best.assignment), instance.units(best.sure_bound) / per_tick)
 
-    return _run(portfolio.solve, instance, settings, solution)
+    tracer = _Tracer(settings, solution, lambda: (portfolio.incumbent.value, portfolio.incumbent.sure_bound))
+    return _run(portfolio.solve, instance, settings, solution, tracer)
 
 
 def certify(
@@ -71,22 +73,58 @@ def certify(
     return solver.optima
 
 
+def solve_scenarios(instance: Instance, settings: Settings) -> tuple[Ints, Ints]:
+    """Limits on each OPT(r^j), as near to each other as time allows."""
+    early = Problem.of(instance, instance.release_min)
+    first = early.schedule(Incumbent(early).assignment)
+    random = np.random.default_rng(settings.seed)
+    solver = RegretSolver(instance, first, random, prove=True, improve=False, every_scenario=True)
+    _run_regret(solver, instance, settings, lambda: Solution(first, None, solver.optima))
+    return solver.optima
+
+
+class _Tracer:
+    """Reports the first solution, and then each one whose `state`, which is quick to get, has changed."""
+
+    def __init__(self, settings: Settings, solution: Callable[[], Solution], state: Callable[[], object]) -> None:
+        self._settings = settings
+        self._solution = solution
+        self._state = state
+        self._reported: object = None
+        self.look()
+
+    def look(self) -> None:
+        if self._settings.trace and (state := self._state()) != self._reported:
+            self._reported = state
+            self._settings.report(self._solution())
+
+
 def _run_regret(
-    solver: RegretSolver, instance: Instance, settings: Settings, solution: Callable[[], Solution]
+    solver: RegretSolver,
+    instance: Instance,
+    settings: Settings,
+    solution: Callable[[], Solution],
+    tracer: _Tracer | None = None,
 ) -> Solution:
-    found = _run(solver.solve, instance, settings, solution)
+    found = _run(solver.solve, instance, settings, solution, tracer)
     if settings.evidence:
         settings.evidence.assignments += [machines for machines, _ in solver.scenarios.witnesses()]
     return found
 
 
 def _run(
-    method: Callable[[], Steps], instance: Instance, settings: Settings, solution: Callable[[], Solution]
+    method: Callable[[], Steps],
+    instance: Instance,
+    settings: Settings,
+    solution: Callable[[], Solution],
+    tracer: _Tracer | None,
 ) -> Solution:
     due = time.perf_counter() + _REPORT_SECONDS if settings.progress else math.inf
 
     def report() -> None:
         nonlocal due
+        if tracer:
+            tracer.look()
         now = time.perf_counter()
         if now > due and settings.progress:
             settings.progress(solution())

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from rsched.model.objectives import OBJECTIVES, Heads, heads_against
+from rsched.model.objectives import OBJECTIVES, Heads, heads_of
 from rsched.model.result import Interval, Result
 from rsched.model.schedule import Schedule, tails
 from rsched.model.ticks import plain
@@ -43,7 +43,8 @@ class Judge:
         """The settings for a piece of work of so many moves."""
         now = time.perf_counter()
         seconds = max(_STEP_SHARE * (self._deadline - now), 1e-3) if math.isfinite(self._deadline) else None
-        return replace(self._settings, started=now, time_limit=seconds, iterations=moves, start=None, progress=None)
+        quiet = replace(self._settings, start=None, progress=None, trace=None)
+        return replace(quiet, started=now, time_limit=seconds, iterations=moves)
 
     def limits(self, schedule: Schedule) -> tuple[Fraction, Fraction]:
         """The least and the most that the schedule's value can be."""
@@ -67,9 +68,11 @@ class Judge:
 
     def heads(self, *, optimistic: bool = False) -> Heads:
         """The heads of the most that a value can be, or of the least."""
-        if self._objective.needs_optima and self.found.optima:
-            return heads_against(self.work.plain, self.found.optima[optimistic])
-        return self._objective.heads(self.work.plain)
+        optima = None
+        if self.found.optima:
+            lower, upper = self.found.optima
+            optima = upper if optimistic else lower
+        return heads_of(self.work.plain, self._objective.name, optima)
 
     def peak(self, schedule: Schedule, heads: Heads) -> int:
         """max(head + tail)."""

@@ -52,6 +52,7 @@ class RegretSolver:
         *,
         prove: bool,
         improve: bool,
+        every_scenario: bool = False,
         evidence: Evidence | None = None,
     ) -> None:
         self.schedule, self.bound = schedule, 0
@@ -61,6 +62,7 @@ class RegretSolver:
         if evidence:
             evidence.add(early.claim(bound - 1, closed_form.steps(early, bound - 1)))
         self._evidence = evidence
+        self._every_scenario = every_scenario
         self._instance, self._random, self._prove, self._improve = instance, random, prove, improve
         self._optimistic = schedule  # the latest for the optimistic heads
         self._tails = self._optimistic_tails = tails(instance, schedule)
@@ -81,7 +83,10 @@ class RegretSolver:
             self.schedule, self._tails = schedule, new
 
     def solve(self) -> Steps:
-        """Work until the schedule's regret is a single number, and with `improve`, until it is proved least."""
+        """Work until the schedule's regret is a single number, and with `improve`, until it is proved least.
+
+        With `every_scenario`, work until each scenario's optimum is proved.
+        """
         while (name := self._choose()) is not None:
             task, spent = self._open(name), 0
             try:
@@ -111,7 +116,7 @@ class RegretSolver:
             """How much each scenario may add to the regret that a schedule is known to have."""
             return np.maximum(pessimistic + tails - max((optimistic + tails).max(), 0), 0)
 
-        ours = doubts(self._tails)
+        ours = pessimistic - optimistic if self._every_scenario else doubts(self._tails)
         is_least = self.bound >= (pessimistic + self._tails).max()
         is_finished = is_least if self._improve else not ours.any()
         if is_finished:
