@@ -12,36 +12,36 @@ from rsched.version import __version__
 if TYPE_CHECKING:
     from rsched.experiment.own_datasets import register_dataset
     from rsched.formats.instance import read
+    from rsched.formats.plans.reader import read_plan
     from rsched.formats.plans.writer import write_plan
     from rsched.formats.proofs import ProofError, Verdict, verify, write_proof
     from rsched.model.instance import Instance
-    from rsched.model.result import Evaluation, Result
     from rsched.model.schedule import Schedule
-    from rsched.plans import read_plan
     from rsched.report.gantt import gantt
+    from rsched.shop.result import Evaluation, Result
+    from rsched.shop.run import evaluate, plan, solve
     from rsched.solvers.heads import heads
     from rsched.solvers.interface import Settings, Solution
     from rsched.solvers.registry import register
-    from rsched.solvers.run import evaluate, plan, solve
 
 _HOMES = {
-    "Evaluation": "model.result",
+    "Evaluation": "shop.result",
     "Instance": "model.instance",
     "ProofError": "formats.proofs",
-    "Result": "model.result",
+    "Result": "shop.result",
     "Schedule": "model.schedule",
     "Settings": "solvers.interface",
     "Solution": "solvers.interface",
     "Verdict": "formats.proofs",
-    "evaluate": "solvers.run",
+    "evaluate": "shop.run",
     "gantt": "report.gantt",
     "heads": "solvers.heads",
-    "plan": "solvers.run",
+    "plan": "shop.run",
     "read": "formats.instance",
-    "read_plan": "plans",
+    "read_plan": "formats.plans.reader",
     "register": "solvers.registry",
     "register_dataset": "experiment.own_datasets",
-    "solve": "solvers.run",
+    "solve": "shop.run",
     "verify": "formats.proofs",
     "write_plan": "formats.plans.writer",
     "write_proof": "formats.proofs",

@@ -6,8 +6,10 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 from rsched.cli.status import INTERRUPTED
+from rsched.shop.run import prepare_planning
 from rsched.solvers.registry import Algorithm
 from rsched.solvers.run import needs_kernels, prepare
 
@@ -20,7 +22,7 @@ def load_kernels(
         return
     pool = ThreadPoolExecutor(1)
     try:
-        pool.submit(prepare, algorithm, objective, planning=planning).result()
+        pool.submit(prepare_planning if planning else partial(prepare, algorithm, objective)).result()
     except KeyboardInterrupt:
         try:
             fall_back()

@@ -14,9 +14,9 @@ from rsched.formats.plans.writer import PLAN_FORMATS, checked_target, result_jso
 from rsched.formats.proofs import write_proof
 from rsched.formats.writing import FIGURE_FORMATS, check_writable, format_of
 from rsched.model.instance import Instance
-from rsched.model.result import Evaluation
 from rsched.model.schedule import Schedule
 from rsched.report.narrative import describe, describe_input
+from rsched.shop.result import Evaluation
 
 log = logging.getLogger(__name__)
 

@@ -16,16 +16,17 @@ from rsched.cli.status import FAILED
 from rsched.errors import InputError, describe_failure, quote
 from rsched.formats.instance import read_with
 from rsched.formats.options_file import KEYS, read_options
+from rsched.formats.plans.reader import read_plan
 from rsched.model.instance import Instance
-from rsched.model.result import Result
-from rsched.model.sampling import check_scenarios
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import decimal_text
-from rsched.plans import read_plan
+from rsched.shop.result import Result
+from rsched.shop.run import evaluate, plan, solve
+from rsched.shop.sampling import check_scenarios
 from rsched.solvers.interface import Settings
 from rsched.solvers.plugins import Plugin, option_value
 from rsched.solvers.registry import Algorithm, find
-from rsched.solvers.run import evaluate, needs_kernels, plan, solve
+from rsched.solvers.run import needs_kernels
 
 log = logging.getLogger(__name__)
 
@@ -118,7 +119,7 @@ def _read(path: str, start: str | None, given: Given, *, earlier: bool) -> tuple
 
 
 def _run(
-    solver: "partial[Result]",
+    solver: "partial[Any]",
     chosen: Algorithm,
     given: Given,
     output: Output,

@@ -39,7 +39,7 @@ def verify(context: click.Context, /, proof: str, instance: str | None, **given:
     from rsched.formats import proofs
     from rsched.formats.instance import read_with
     from rsched.formats.options_file import KEYS, read_options
-    from rsched.plans import read_plan
+    from rsched.formats.plans.reader import read_plan
 
     jobs = start = None
     if instance is not None:

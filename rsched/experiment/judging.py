@@ -19,17 +19,17 @@ import numpy as np
 from rsched.errors import RschedError
 from rsched.experiment.study import Judging
 from rsched.experiment.tasks import Optima, points_json
+from rsched.model.findings import TracePoint
 from rsched.model.instance import Instance
 from rsched.model.objectives import REGRET
-from rsched.model.result import TracePoint
-from rsched.model.sampling import Sampled, sample
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import plain
-from rsched.model.workload import Workload
+from rsched.shop.sampling import Sampled, sample
+from rsched.shop.scoring import result_of, trace_points
+from rsched.shop.workload import Workload
 from rsched.solvers.interface import Settings, Solution
 from rsched.solvers.proofs.evidence import Evidence
 from rsched.solvers.run import prepare
-from rsched.solvers.scoring import result_of
 from rsched.solvers.trace import Trace, within_bound
 
 _HUNG_SECONDS = 3600  # for each step on one run, beyond any time limit
@@ -205,7 +205,7 @@ class _Judge:
                     run.update(value=result.value, regret_lower=least, proof=None)
                 run.update(status=result.status)
                 if run.reports:
-                    run.points = points_json(Trace.from_bytes(run.reports).points(result))
+                    run.points = points_json(trace_points(self._work, Trace.from_bytes(run.reports), result))
 
     def certify(self) -> bool:
         """Give the whole budget, once, to each schedule whose regret is an interval. Say whether any got it."""
@@ -235,7 +235,7 @@ class _Judge:
         """Run on typical days each schedule that has not been."""
         work, judging = self._work, self._judging
         for schedule, runs in self._by_schedule(run for run in self.asked() if not run.score.scenarios).items():
-            sampled: Sampled = sample(work, work.widen(schedule), judging.scenarios, judging.seed)
+            sampled: Sampled = sample(work, schedule, judging.scenarios, judging.seed)
             for run in runs:
                 run.update(sample_seed=judging.seed, **sampled._asdict())
 

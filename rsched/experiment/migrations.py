@@ -15,7 +15,7 @@ from rsched.errors import counted
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule, extreme_makespans
 from rsched.model.ticks import NEVER, Ints
-from rsched.model.workload import Workload
+from rsched.shop.workload import Workload
 
 log = logging.getLogger(__name__)
 

@@ -9,16 +9,16 @@ from typing import NamedTuple, Protocol
 
 from rsched.experiment.environment import environment
 from rsched.experiment.study import Method
+from rsched.model.findings import TracePoint
 from rsched.model.instance import Instance
-from rsched.model.result import TracePoint
 from rsched.model.ticks import Ints
-from rsched.model.workload import Workload
+from rsched.shop.scoring import result_of, trace_points
+from rsched.shop.workload import Workload
 from rsched.solvers.interface import Settings
 from rsched.solvers.plugins import Plugin
 from rsched.solvers.proofs.evidence import Evidence
 from rsched.solvers.registry import find
 from rsched.solvers.run import needs_kernels, prepare, solution_of
-from rsched.solvers.scoring import result_of
 from rsched.solvers.trace import Recorder
 
 Optima = tuple[Ints, Ints]  # lower and upper bounds on each extreme scenario's optimum, in ticks
@@ -118,9 +118,9 @@ class RunTask(NamedTuple):
         choices = method.objective, method.time_limit, method.iterations, self.seed
         evidence = Evidence() if method.proof and not method.plugin else None
         settings = Settings(*choices, threads=method.threads, options=json.loads(method.options), evidence=evidence)
-        recorder = Recorder(work, settings.started) if method.trace else None
+        recorder = Recorder(work.plain, settings.started) if method.trace else None
         settings = replace(settings, trace=recorder.record if recorder else None)
-        solution = solution_of(work, find(method.algorithm), settings)
+        solution = solution_of(work.plain, find(method.algorithm), settings)
         own_seconds = time.perf_counter() - settings.started
         result = result_of(work, solution, settings, method.algorithm)
         trace = recorder.trace() if recorder else None
@@ -137,7 +137,7 @@ class RunTask(NamedTuple):
             environment(),
             solution.optima if result.regret else None,
             evidence.to_bytes() if evidence and (evidence.claims or evidence.assignments) else None,
-            points_json(trace.points(result)) if trace else None,
+            points_json(trace_points(work, trace, result)) if trace else None,
             trace.to_bytes() if trace and result.regret else None,
         )
 

@@ -14,7 +14,7 @@ from rsched.formats.writing import format_of, write_file
 from rsched.model.instance import Instance
 from rsched.model.objectives import Objective
 from rsched.model.ticks import plain
-from rsched.model.workload import Workload
+from rsched.shop.workload import Workload
 
 MILP_FORMATS = ("lp", "mps")
 _WIDTH = 100  # of a line; some readers stop at 255 characters

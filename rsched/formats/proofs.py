@@ -9,13 +9,14 @@ import numpy as np
 
 from rsched.errors import InputError, RschedError
 from rsched.formats.writing import write_file
+from rsched.model.findings import Interval
 from rsched.model.instance import Instance
-from rsched.model.result import Evaluation, Interval
 from rsched.model.schedule import Plan, Schedule
 from rsched.model.ticks import plain
+from rsched.shop.earlier import situation
+from rsched.shop.result import Evaluation
 from rsched.solvers.proofs import checker
 from rsched.solvers.proofs.evidence import json_bytes
-from rsched.solvers.run import workload_of
 
 
 class ProofError(RschedError):
@@ -61,7 +62,7 @@ def verify(
     """
     try:
         proof = checker.load(str(path))
-        if instance is not None and (fault := _difference(checker.Jobs(proof), workload_of(instance, start)[0].plain)):
+        if instance is not None and (fault := _difference(checker.Jobs(proof), situation(instance, start)[0].plain)):
             raise ProofError(f"{path}: the proof is about another instance: {fault}")
         proved = checker.check(proof)
     except checker.MalformedError as error:

@@ -209,6 +209,12 @@ def numbered(prefix: str, count: int) -> tuple[str, ...]:
     return tuple(f"{prefix}{k}" for k in range(1, count + 1))
 
 
+def check_instance(given: object) -> None:
+    """Refuse what is no instance."""
+    if not isinstance(given, Instance):
+        raise InputError(f"expected an Instance, not a {type(given).__name__}; rsched.read(...) makes one")
+
+
 def check_size(n: int, m: int) -> None:
     """Refuse an instance that is empty or past the limits."""
     if n < 1 or m < 1:

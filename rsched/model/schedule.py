@@ -158,6 +158,13 @@ def _from_names(instance: Instance, plan: Plan) -> Schedule:
     return builder.finish()
 
 
+def stand_ins_first(instance: Instance, schedule: Schedule) -> Schedule:
+    """The schedule with each stand-in at the start of its machine, which is best in every scenario."""
+    if not instance.stand_ins:
+        return schedule
+    return Schedule([sorted(jobs, key=lambda j: j not in instance.stand_ins) for jobs in schedule.sequences])
+
+
 def extreme_scenario(instance: Instance, job: int) -> Ints:
     """r^j: the job at its latest release, and every other at its earliest."""
     releases = instance.release_min.copy()

@@ -16,13 +16,13 @@ from wcwidth import wcswidth
 
 from rsched.errors import InputError, quote
 from rsched.model.objectives import OBJECTIVES
-from rsched.model.result import Evaluation
 from rsched.model.schedule import completion_times, durations, extreme_scenario, makespan
 from rsched.model.ticks import Floats, Ints, decimal_text
 from rsched.report.figure import BLUE, GREEN, VERMILION, literal
 from rsched.report.names import head, shorten
 from rsched.report.narrative import amount_text
 from rsched.report.time_axis import SEAM, TimeAxis
+from rsched.shop.result import Evaluation
 
 _FILLS = ("#BBDDF2", "#E3E3E3")  # neighbours alternate in lightness as well as hue
 _INKS = (BLUE, "#555555")
@@ -98,7 +98,7 @@ class _Chart:
 
     def __init__(self, result: Evaluation, ax: Axes, scenario: str, text: dict[str, Any]) -> None:
         work = result.workload
-        plain, schedule, n = work.plain, work.narrow(result.schedule), len(work.waiting)
+        plain, schedule, n = work.plain, result.remaining, len(work.waiting)
         self._result, self._work, self._ax, self._scenario, self._text = result, work, ax, scenario, text
         self._critical = None if (job := _blamed(result)) is None else plain.jobs.index(job)
         late = plain.release_max if self._critical is None else extreme_scenario(plain, self._critical)

@@ -5,13 +5,14 @@ import textwrap
 from fractions import Fraction
 
 from rsched.errors import counted, listing, printable
+from rsched.model.findings import Interval
 from rsched.model.instance import Instance
 from rsched.model.objectives import OBJECTIVES, RELAXED, worst_makespan
-from rsched.model.result import Change, Evaluation, Interval, Result
-from rsched.model.sampling import Sampled
 from rsched.model.schedule import completion_times
 from rsched.model.ticks import decimal_text
 from rsched.report.timetable import WIDTH, timetable_text
+from rsched.shop.result import Change, Evaluation, PlanResult, Result
+from rsched.shop.sampling import Sampled
 
 _MOST_MOVES = 8  # that are spelt out; the timetable marks them all
 _PAST = " (which is past)"
@@ -96,7 +97,7 @@ def _verdict(result: Evaluation) -> list[str]:
 
 
 def _start(result: Evaluation) -> list[str]:
-    if result.instance.shop.now is not None or not (isinstance(result, Result) and result.first_come):
+    if result.instance.shop.now is not None or not isinstance(result, PlanResult):
         return []
     start = result.instance.moment(min(slot.earliest_start for slot in result.slots()))
     return [f"The plan starts at {start}. If that is past, say what time it is with --now."]
@@ -112,7 +113,7 @@ def _worst_case(result: Evaluation) -> list[str]:
 
     if result.value and result.late_job:
         return [f"That worst case comes when {late(result.late_job)}, and every other job early."]
-    schedule = work.narrow(result.schedule)
+    schedule = result.remaining
     if result.early_makespan < result.worst_makespan:
         job = worst_makespan(work.plain, schedule).job
         return [f"The latest end comes when {late(work.plain.jobs[job])}; chase that one."]

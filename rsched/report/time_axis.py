@@ -7,9 +7,9 @@ from itertools import islice
 
 from matplotlib.axes import Axes
 
-from rsched.model.calendar import Calendar
 from rsched.model.clock import UNIT_SECONDS, Clock, time_of_day
 from rsched.model.shop import DAY
+from rsched.shop.calendar import Calendar
 
 SEAM = "#8C8C8C"
 _STEPS = [1, 5, 15, 30, *(60 * k for k in (1, 5, 15, 30)), *(3600 * k for k in (1, 2, 3, 4, 6, 12, 24))]  # seconds

@@ -12,10 +12,10 @@ from wcwidth import wcswidth
 from rsched.errors import printable
 from rsched.formats.cells.grid import name_of
 from rsched.model.clock import time_of_day
-from rsched.model.result import Evaluation, Result
 from rsched.model.ticks import decimal_text
-from rsched.model.timetable import Slot, with_unlisted
 from rsched.report.names import shorten
+from rsched.shop.result import Evaluation, PlanResult, Result
+from rsched.shop.timetable import Slot, with_unlisted
 
 WIDTH = 100  # columns
 _NARROWEST_NAME = 12  # columns, below which a name is not cut any further
@@ -79,7 +79,7 @@ def _laid_out(titles: list[str], sides: list[str], groups: Groups, *, has_headin
 
 
 def _details(result: Evaluation, slots: list[Slot]) -> Iterator[tuple[str, list[str]]]:
-    for title, cells in result.instance.details.items() if isinstance(result, Result) and result.first_come else ():
+    for title, cells in result.instance.details.items() if isinstance(result, PlanResult) else ():
         texts = dict(zip(result.instance.jobs, map(name_of, cells), strict=True))
         yield printable(title), [printable(texts.get(slot.job, "").removesuffix(" 00:00:00")) for slot in slots]
 

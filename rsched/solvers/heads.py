@@ -3,11 +3,11 @@
 import logging
 
 from rsched.errors import InputError, counted
-from rsched.model.instance import Instance
+from rsched.model.instance import Instance, check_instance
 from rsched.model.objectives import OBJECTIVES, RELAXED, heads_of
 from rsched.model.ticks import Floats, Ints
 from rsched.solvers.interface import Settings
-from rsched.solvers.run import CERTIFY_SECONDS, prepare, workload_of
+from rsched.solvers.run import CERTIFY_SECONDS, prepare
 
 log = logging.getLogger(__name__)
 
@@ -21,9 +21,9 @@ def heads(instance: Instance, objective: str = "relaxed", *, time_limit: float =
     The heads of "regret" rest on the optimum of each extreme scenario, which are solved for `time_limit` seconds at
     most. If one is still open then, a note says so, and head + tail is an upper bound on the true regret.
     """
-    work, _ = workload_of(instance, None)
+    check_instance(instance)
     Settings(objective, time_limit)  # refuses bad values before anything slow
-    if work.plain is not instance:
+    if instance.shop:
         raise InputError("heads are for an instance with no shop, such as the one that a registered algorithm is given")
     lower = _least_optima(instance, objective, time_limit) if OBJECTIVES[objective].needs_optima else None
     dates, per_tick = heads_of(instance, objective, lower)

@@ -13,10 +13,10 @@ from typing import Any
 
 from rsched.errors import InputError, quote, suggest
 from rsched.limits import MAX_SECONDS, MAX_THREADS
+from rsched.model.instance import Instance
 from rsched.model.objectives import OBJECTIVES
-from rsched.model.schedule import Plan, Schedule
+from rsched.model.schedule import Plan, Schedule, stand_ins_first
 from rsched.model.ticks import Ints
-from rsched.model.workload import Workload
 from rsched.solvers.proofs.evidence import Evidence
 
 
@@ -38,10 +38,10 @@ class Solution:
     optima: tuple[Ints, Ints] | None = None
 
     @classmethod
-    def of(cls, work: Workload, found: "Solution | Schedule | Plan") -> "Solution":
-        """What an algorithm gave for `work.plain`, checked, and with each stand-in first on its machine."""
+    def of(cls, instance: Instance, found: "Solution | Schedule | Plan") -> "Solution":
+        """What an algorithm gave, checked, and with each stand-in first on its machine."""
         given = found.schedule if isinstance(found, Solution) else found
-        schedule = work.narrow(work.widen(Schedule.of(work.plain, given)))
+        schedule = stand_ins_first(instance, Schedule.of(instance, given))
         if not isinstance(found, Solution):
             return cls(schedule)
         bound = found.lower_bound

@@ -10,11 +10,11 @@ from rsched.errors import InputError, quote, suggest
 from rsched.model.instance import Instance
 from rsched.model.schedule import Plan, Schedule
 from rsched.solvers.baselines import SCENARIOS, solve_scenario
+from rsched.solvers.greedy.first_come import first_come
 from rsched.solvers.greedy.pm import pm
 from rsched.solvers.greedy.pr import pr, pr_myopic
 from rsched.solvers.greedy.pre import pre, pre_myopic
 from rsched.solvers.interface import Settings, Solution
-from rsched.solvers.planning.first_come import first_come
 
 Function = Callable[[Instance, Settings], Solution | Schedule | Plan]
 F = TypeVar("F", bound=Function)

@@ -15,12 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rsched.errors import InputError
-from rsched.model.objectives import heads_of
-from rsched.model.result import Result, TracePoint
+from rsched.model.findings import TracePoint
+from rsched.model.instance import Instance
+from rsched.model.objectives import Heads
 from rsched.model.schedule import Plan, Schedule, tails
 from rsched.model.ticks import Floats, Ints, plain
-from rsched.model.workload import Workload
 from rsched.solvers.interface import Solution
+
+Points = tuple[TracePoint, ...]
 
 MOST_REPORTS = 200
 _MOST_TAILS = 10**6  # reports × jobs, so that fewer reports are kept of a large instance
@@ -36,10 +38,10 @@ class _Report(NamedTuple):
 class Recorder:
     """Keeps an algorithm's reports. When it is full, it keeps half, spread evenly over the logarithm of the time."""
 
-    def __init__(self, work: Workload, started: float) -> None:
-        self._work = work
+    def __init__(self, instance: Instance, started: float) -> None:
+        self._instance = instance
         self._started = started
-        self._most = min(MOST_REPORTS, max(_FEWEST_REPORTS, _MOST_TAILS // work.plain.n))
+        self._most = min(MOST_REPORTS, max(_FEWEST_REPORTS, _MOST_TAILS // instance.n))
         self._reports: list[_Report] = []
 
     def record(self, found: Solution | Schedule | Plan) -> None:
@@ -52,13 +54,13 @@ class Recorder:
         """The reports so far, checked."""
         seconds = np.array([report.seconds for report in self._reports])
         bounds = np.full(len(seconds), -math.inf)
-        their_tails = np.empty((len(seconds), self._work.plain.n), np.int64)
+        their_tails = np.empty((len(seconds), self._instance.n), np.int64)
         for k, report in enumerate(self._reports):
             try:
-                solution = Solution.of(self._work, report.found)
+                solution = Solution.of(self._instance, report.found)
             except InputError as error:
                 raise error.at("a schedule given to settings.report") from None
-            their_tails[k] = tails(self._work.plain, solution.schedule)
+            their_tails[k] = tails(self._instance, solution.schedule)
             if solution.lower_bound is not None:
                 bounds[k] = solution.lower_bound
         return Trace(seconds, bounds, their_tails)
@@ -80,22 +82,20 @@ class Trace:
     bounds: Floats
     tails: Ints
 
-    def points(self, result: Result) -> tuple[TracePoint, ...]:
-        """The improvements that led to the result. A schedule that was better, and then given up, is left out."""
-        instance = result.workload.plain
-        heads = heads_of(instance, result.objective, result.optima.lower if result.optima else None)
+    def points(self, instance: Instance, heads: Heads, final: float, final_bound: float | None) -> Points:
+        """The improvements that led to the final value. A schedule that was better, and then given up, is left out."""
         peaks = (heads.dates + heads.per_tick * self.tails).max(axis=1)
         points: list[TracePoint] = []
         best_value, best_bound = math.inf, -math.inf
         for seconds, bound, peak in zip(self.seconds[:-1].tolist(), self.bounds.tolist(), peaks, strict=False):
             value = plain(instance.units(peak) / heads.per_tick)
-            if value >= result.value and (value < best_value or bound > best_bound):
+            if value >= final and (value < best_value or bound > best_bound):
                 best_value = min(best_value, value)
                 best_bound = max(best_bound, bound)
                 shown_bound = plain(best_bound) if math.isfinite(best_bound) else None
                 points.append(TracePoint(round(seconds, 6), best_value, shown_bound))
-        points.append(TracePoint(round(float(self.seconds[-1]), 6), result.value, result.lower_bound))
-        return within_bound(points, result.lower_bound)
+        points.append(TracePoint(round(float(self.seconds[-1]), 6), final, final_bound))
+        return within_bound(points, final_bound)
 
     def to_bytes(self) -> bytes:
         """Compressed. Most tails stay the same from one report to the next, so their changes are what is stored."""
@@ -111,7 +111,7 @@ class Trace:
         return cls(arrays["seconds"], arrays["bounds"], arrays["changes"].cumsum(axis=0))
 
 
-def within_bound(points: Iterable[TracePoint], final: float | None) -> tuple[TracePoint, ...]:
+def within_bound(points: Iterable[TracePoint], final: float | None) -> Points:
     """The points, with no bound above the one that the result stands by."""
 
     def capped(bound: float | None) -> float | None:

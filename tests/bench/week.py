@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 import rsched
-from rsched.solvers.planning.first_come import first_come
+from rsched.solvers.greedy.first_come import first_come
 from tests.bench.measure import command, show, target
 from tests.support import DATA
 

@@ -19,7 +19,19 @@ from rsched.model.objectives import OBJECTIVES
 from tests.support import COMMAND, DATA, ROOT
 
 DISJOINT = DATA / "golden" / "disjoint.csv"
-LAYERS = ["cli", "report", "experiment", "plans", "formats", "solvers", "model", "child", "errors", "limits", "version"]
+LAYERS = [
+    "cli",
+    "report",
+    "experiment",
+    "formats.plans.reader",
+    "formats",
+    "solvers",
+    "model",
+    "child",
+    "errors",
+    "limits",
+    "version",
+]
 
 
 def python(code, **options):

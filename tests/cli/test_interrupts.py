@@ -61,7 +61,7 @@ def test_typical_days_end_on_request_with_those_that_were_run(cli):
     instance = DATA / "robust/ds1-m20-n500.csv"
     cli("solve", instance, "-a", "pm", "--out", "plan.csv")
     options = ("--objective", "regret", "--scenarios", 10**7, "--json")
-    done = interrupted_in("rsched.model.sampling.draw", "evaluate", instance, "plan.csv", *options)
+    done = interrupted_in("rsched.shop.sampling.draw", "evaluate", instance, "plan.csv", *options)
     result = json.loads(done.stdout)
     assert (done.returncode, 0 < result["sampled"]["scenarios"] < 10**4) == (130, True)
     assert result["early_makespan"] <= result["sampled"]["mean_makespan"] <= result["worst_makespan"]
@@ -69,7 +69,7 @@ def test_typical_days_end_on_request_with_those_that_were_run(cli):
 
 def test_a_rule_is_interrupted_whatever_the_objective():
     options = ("-a", "first-come", "--objective", "regret")
-    done = interrupted_in("rsched.solvers.run.solution_of", "solve", DATA / "golden/disjoint.csv", *options)
+    done = interrupted_in("rsched.shop.run.solution_of", "solve", DATA / "golden/disjoint.csv", *options)
     assert (done.returncode, done.stderr.splitlines()[-1]) == (130, "Interrupted.")
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import rsched
-from rsched.solvers.planning.first_come import first_come
+from rsched.solvers.greedy.first_come import first_come
 from tests.literal import Paper
 from tests.support import HEADER, random_instance
 

@@ -21,8 +21,8 @@ from rsched.model.instance import Instance
 from rsched.model.schedule import Progress
 from rsched.model.shop import Started
 from rsched.model.ticks import MICRO
-from rsched.model.timetable import started_times
-from rsched.model.workload import Workload
+from rsched.shop.timetable import started_times
+from rsched.shop.workload import Workload
 
 log = logging.getLogger(__name__)
 

@@ -17,6 +17,7 @@ from rsched.formats.source import PathLike, Source
 from rsched.formats.writing import unescaped, unguard
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule, ScheduleBuilder
+from rsched.shop.earlier import carried_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,16 +25,23 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-def written_plan(
+def read_plan(
     path: "PathLike | pd.DataFrame",
     instance: Instance,
     *,
-    encoding: str | None,
-    sheet: str | None,
-    date_order: str | None,
-    earlier: bool,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    date_order: str | None = None,
+    earlier: bool = False,
 ) -> Schedule:
-    """The plan as it stands in the file; see `rsched.read_plan`. One with a `progress` lacks the jobs that are new."""
+    """Read a plan for the instance from CSV, TSV, a workbook, JSON, '-' or a DataFrame.
+
+    A plan that misses, repeats or misplaces a job raises an `InputError` that names it.
+
+    With `earlier`, or where the instance was read with `now`, it is the plan so far, and has a `progress`. Jobs may
+    have been dropped since, new ones are put in by their release, and those with a time under `started` or `finished`
+    stay where they are. Pass it as `start` to `plan` or `solve`, or to `evaluate`.
+    """
     if isinstance(path, str | os.PathLike):
         entries = file_entries(Source.open(path), encoding, sheet)
     else:
@@ -52,7 +60,7 @@ def written_plan(
             builder.append_named(entry.machine, entry.job, entry.place)
     schedule = builder.finish(whole=is_whole)
     if not is_whole:
-        return Schedule(schedule.sequences, progress_of(entries, instance, date_order))
+        return carried_on(instance, schedule, progress_of(entries, instance, date_order))
     with suppress(InputError):  # a time that cannot be read does not count here either
         for place, machine, until in remembered_busy(entries, instance, date_order):
             counts = "when the plan was made, which counts only with --now or --busy-until"

@@ -5,10 +5,11 @@ from fractions import Fraction
 from rsched.formats.cells.grid import Cell
 from rsched.formats.plans.entries import BUSY_UNTIL, HEADING, PLANNED_AT
 from rsched.formats.plans.table import PlanTable
+from rsched.model.findings import Interval
 from rsched.model.objectives import OBJECTIVES
-from rsched.model.result import Evaluation, Interval, Result
 from rsched.model.ticks import plain
-from rsched.model.timetable import Slot
+from rsched.shop.result import Evaluation, Result
+from rsched.shop.timetable import Slot
 
 
 def summary_rows(table: PlanTable) -> list[list[Cell]]:

@@ -9,9 +9,9 @@ from rsched.errors import printable, quote
 from rsched.formats.cells.grid import Cell, Unsaved, name_of
 from rsched.formats.headers.names import key_of
 from rsched.formats.plans.entries import TO_FILL_IN, Entries
-from rsched.model.result import Change, Evaluation, Result
 from rsched.model.ticks import plain
-from rsched.model.timetable import Slot, with_unlisted
+from rsched.shop.result import Change, Evaluation, PlanResult, Result
+from rsched.shop.timetable import Slot, with_unlisted
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ class PlanTable:
 
     def __init__(self, result: Evaluation, old: Entries) -> None:
         self.result, self.old = result, old
-        is_planned = isinstance(result, Result) and result.first_come is not None
+        is_planned = isinstance(result, PlanResult)
         self.is_for_floor = bool(is_planned or result.instance.shop or old.rows)
         self.slots = with_unlisted(result.workload, result.slots())
         columns = dict(self._timetable())

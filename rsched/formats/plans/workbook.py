@@ -28,7 +28,7 @@ from rsched.formats.writing import LONGEST_TEXT, UNFIT_FOR_XML, escaped
 from rsched.model.clock import repeats
 from rsched.model.instance import Instance
 from rsched.model.ticks import plain
-from rsched.model.timetable import Slot
+from rsched.shop.timetable import Slot
 
 log = logging.getLogger(__name__)
 

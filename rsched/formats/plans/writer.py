@@ -14,7 +14,7 @@ from rsched.formats.plans.table import PlanTable
 from rsched.formats.source import PathLike
 from rsched.formats.writing import LONGEST_TEXT, UNFIT_FOR_XML, csv_text, escaped, format_of, write_file
 from rsched.model.instance import Instance
-from rsched.model.result import Evaluation
+from rsched.shop.result import Evaluation
 
 log = logging.getLogger(__name__)
 

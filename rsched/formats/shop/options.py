@@ -20,7 +20,7 @@ from rsched.formats.source import faults_at
 from rsched.model.clock import Clock
 from rsched.model.instance import Instance
 from rsched.model.shop import Shop
-from rsched.model.workload import Workload
+from rsched.shop.workload import Workload
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from rsched.model.findings import Proof
 from rsched.model.instance import Instance
 from rsched.model.objectives import OBJECTIVES, Heads, heads_against, regret_against
-from rsched.model.result import Proof
 from rsched.model.schedule import extreme_makespans
 from rsched.model.ticks import Ints
 from rsched.solvers.interface import Solution

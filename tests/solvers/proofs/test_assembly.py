@@ -10,7 +10,7 @@ import rsched
 from rsched import Settings, Solution
 from rsched.model.lower_bounds import extreme_bounds
 from rsched.model.objectives import OBJECTIVES
-from rsched.model.workload import Workload
+from rsched.shop.workload import Workload
 from rsched.solvers.optimize.bounds import decision
 from rsched.solvers.optimize.driver import certify, optimise
 from rsched.solvers.proofs import checker, evidence

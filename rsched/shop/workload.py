@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsched.model.calendar import Calendar
 from rsched.model.instance import Instance, check_span
 from rsched.model.schedule import Schedule
 from rsched.model.shop import Shop, Started
+from rsched.shop.calendar import Calendar
 
 
 class Taken(NamedTuple):

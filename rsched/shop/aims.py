@@ -2,29 +2,31 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from rsched.model.objectives import Heads
-from rsched.model.result import Result
-from rsched.model.sampling import Sampled, sample
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import plain
-from rsched.solvers.planning.first_come import first_come
-from rsched.solvers.planning.flow import FlowSearch, move_threshold
-from rsched.solvers.planning.judge import Judge
-from rsched.solvers.planning.rescheduling import change_of, nearest, old_places, reordered
+from rsched.shop.earlier import EarlierPlan
+from rsched.shop.judge import Judge
+from rsched.shop.rescheduling import change_of, nearest, reordered
+from rsched.shop.result import PlanResult
+from rsched.shop.sampling import Sampled, sample
+from rsched.shop.search.flow import FlowSearch, move_threshold
+from rsched.solvers.greedy.first_come import first_come
 
 _TYPICAL_DAYS, _MOST_RELEASES = 1000, 10**6  # for the figures that are reported; fewer days for a long list
 _FIRST_EFFORT = 0.1  # of the annealing's moves, for a try that shows which scenarios' optima are worth narrowing
 _FIRST_ROUNDS, _LAST_ROUNDS, _NARROWING_MOVES = 2, 8, 300_000
 
 
-def planned(judge: Judge, earlier: Schedule | None, algorithm: str, *, keep_machines: bool) -> Result:
+def planned(judge: Judge, earlier: EarlierPlan | None, algorithm: str, *, keep_machines: bool) -> PlanResult:
     """The solver's schedule made fit for the floor, beside first come, first served and any earlier plan."""
     work, baseline = judge.work, first_come(judge.work.plain)
-    carried = work.narrow(earlier) if earlier else None
+    carried = earlier.schedule if earlier else None
     for schedule in filter(None, (carried, baseline)):
         judge.certify(schedule)
-    home = old_places(work, earlier) if earlier else None
+    home = earlier.home if earlier else None
     middle = reordered(judge, carried, home) if carried and home else None
     moving = judge.best(carried, middle, judge.found.schedule, baseline)
     if carried and not keep_machines and moving not in (carried, middle):
@@ -33,7 +35,7 @@ def planned(judge: Judge, earlier: Schedule | None, algorithm: str, *, keep_mach
     best = _least_flow(judge, starts, home, stay=keep_machines) if work.waiting else starts[0]
 
     def typical(schedule: Schedule) -> Sampled:
-        return sample(work, work.widen(schedule), max(1, min(_TYPICAL_DAYS, _MOST_RELEASES // work.plain.n)))
+        return sample(work, schedule, max(1, min(_TYPICAL_DAYS, _MOST_RELEASES // work.plain.n)))
 
     compared = {"first_come": judge.interval(baseline), "first_come_sampled": typical(baseline)}
     change = None
@@ -45,7 +47,8 @@ def planned(judge: Judge, earlier: Schedule | None, algorithm: str, *, keep_mach
             carrying_on_sampled=typical(carried),
             move_threshold=plain(move_threshold(work.plain) / work.plain.scale) if work.waiting else None,
         )
-    return replace(judge.result(best, algorithm), sampled=typical(best), change=change, **compared)  # type: ignore[arg-type]
+    fields: dict[str, Any] = vars(judge.result(best, algorithm)) | compared
+    return PlanResult(**fields | {"sampled": typical(best), "change": change})
 
 
 def _least_flow(judge: Judge, starts: list[Schedule], home: Schedule | None, *, stay: bool) -> Schedule:

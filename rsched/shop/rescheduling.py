@@ -1,4 +1,4 @@
-"""Rescheduling: carrying on with an earlier plan, re-ordering it, and telling what a new plan changes."""
+"""Rescheduling: re-ordering an earlier plan, and telling what a new plan changes."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -7,31 +7,19 @@ from fractions import Fraction
 
 import numpy as np
 
+from rsched.model.findings import Interval
 from rsched.model.instance import Instance
 from rsched.model.objectives import Heads
-from rsched.model.result import Change, Interval, Move, Result
-from rsched.model.schedule import Progress, Schedule
+from rsched.model.schedule import Schedule, stand_ins_first
 from rsched.model.ticks import plain
-from rsched.model.workload import Workload
-from rsched.solvers.planning.first_come import first_come
-from rsched.solvers.planning.judge import Judge
-from rsched.solvers.planning.stability import Stabiliser
+from rsched.shop.earlier import EarlierPlan
+from rsched.shop.judge import Judge
+from rsched.shop.result import Change, Move, Result
+from rsched.shop.search.stability import Stabiliser
 
 _PLACING_MOVES = 10**6  # for finding machines for the new jobs, where the others keep theirs
 _ROUNDS = 4  # of trying that under the optimistic heads
 _STABILISING_SHARE = 0.6  # of the time that is left, at the most
-
-
-def carried_on(instance: Instance, kept: Schedule) -> Schedule:
-    """An earlier plan with each job that it lacks put in by its release."""
-    work = Workload((kept.progress or Progress()).applied_to(instance))
-    return Schedule(work.widen(first_come(work.plain, work.narrow(kept))).sequences, kept.progress)
-
-
-def old_places(work: Workload, earlier: Schedule) -> Schedule:
-    """The waiting jobs that the earlier plan had, as part of a schedule of `work.plain`."""
-    added, names = set(earlier.added), work.instance.jobs
-    return work.narrow(Schedule([[j for j in jobs if names[j] not in added] for jobs in earlier.sequences]))
 
 
 def reordered(judge: Judge, carried: Schedule, home: Schedule) -> Schedule:
@@ -49,7 +37,7 @@ def reordered(judge: Judge, carried: Schedule, home: Schedule) -> Schedule:
             instance, release_min=dates, release_max=dates, processing=times, eligible=eligible, clock=None
         )
         settings = replace(judge.step(_PLACING_MOVES), objective="makespan", start=start, evidence=None)
-        return judge.work.narrow(judge.work.widen(optimise(problem, settings, prove=True).schedule))
+        return stand_ins_first(instance, optimise(problem, settings, prove=True).schedule)
 
     best = judge.best(carried, best_for(carried, judge.heads()))
     judge.certify(best)
@@ -61,23 +49,23 @@ def nearest(judge: Judge, carried: Schedule, new: Schedule) -> Schedule:
     return Stabiliser(judge.work.plain, judge.heads(), carried, new).schedule(judge.timer(_STABILISING_SHARE))
 
 
-def revised(judge: Judge, earlier: Schedule, algorithm: str) -> Result:
+def revised(judge: Judge, earlier: EarlierPlan, algorithm: str) -> Result:
     """For `solve`, which has no second aim: the earlier plan unless another is better, and then few moves."""
-    carried = judge.work.narrow(earlier)
+    carried = earlier.schedule
     judge.certify(carried)
     if (best := judge.best(carried, judge.found.schedule)) is not carried:
         best = nearest(judge, carried, best)
     return replace(judge.result(best, algorithm), change=change_of(judge, earlier, best))
 
 
-def change_of(judge: Judge, earlier: Schedule, new: Schedule) -> Change:
+def change_of(judge: Judge, earlier: EarlierPlan, new: Schedule) -> Change:
     """How a schedule of `work.plain` differs from the earlier plan."""
-    work, carried = judge.work, judge.work.narrow(earlier)
+    carried, progress = earlier.schedule, earlier.progress
     (old_least, old_most), (new_least, new_most) = judge.limits(carried), judge.limits(new)
     gain = Interval(plain(max(old_least - new_most, Fraction(0))), plain(old_most - new_least))
-    moved = moves_between(work.instance, work.widen(carried), work.widen(new), earlier.added)
+    moved = moves_between(judge.work.plain, carried, new, progress.added)
     stays = new == carried
-    return Change(moved, earlier.added, earlier.dropped, judge.interval(carried), Interval(0, 0) if stays else gain)
+    return Change(moved, progress.added, progress.dropped, judge.interval(carried), Interval(0, 0) if stays else gain)
 
 
 def moves_between(instance: Instance, old: Schedule, new: Schedule, added: Iterable[str]) -> tuple[Move, ...]:

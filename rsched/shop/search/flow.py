@@ -12,10 +12,10 @@ import numpy as np
 
 from rsched.model.instance import Instance
 from rsched.model.objectives import Heads
-from rsched.model.sampling import draw
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import NEVER, Floats, Ints
-from rsched.solvers.planning.exchanges import Costs, Sequences, try_moves
+from rsched.shop.sampling import draw
+from rsched.shop.search.exchanges import Costs, Sequences, try_moves
 
 # Costs are in mean processing times.
 MOVE_THRESHOLD = Fraction(1, 2)  # the waiting, over all jobs, that a change of machine must save on a typical day

@@ -6,11 +6,14 @@ from fractions import Fraction
 
 from rsched.errors import RschedError
 from rsched.model import objectives
+from rsched.model.findings import Interval, Optima, Proof
 from rsched.model.instance import Instance
-from rsched.model.result import Evaluation, Interval, Optima, Proof, Result
+from rsched.model.schedule import stand_ins_first
 from rsched.model.ticks import plain
-from rsched.model.workload import Workload
+from rsched.shop.result import Evaluation, Result
+from rsched.shop.workload import Workload
 from rsched.solvers.interface import Settings, Solution
+from rsched.solvers.trace import Points, Trace
 
 
 def evaluation_of(work: Workload, solution: Solution, settings: Settings) -> Evaluation:
@@ -34,6 +37,12 @@ def result_of(work: Workload, solution: Solution, settings: Settings, algorithm:
         lower_bound=None if bound is None else plain(bound),
         status="optimal" if bound == value else "feasible",
     )
+
+
+def trace_points(work: Workload, trace: Trace, result: Result) -> Points:
+    """A trace valued as the result is."""
+    heads = objectives.heads_of(work.plain, result.objective, result.optima.lower if result.optima else None)
+    return trace.points(work.plain, heads, result.value, result.lower_bound)
 
 
 def limits_of(instance: Instance, solution: Solution, objective: str) -> tuple[Fraction, Fraction]:
@@ -65,13 +74,13 @@ def _proved(work: Workload, solution: Solution, settings: Settings) -> tuple[Sol
 def _measure(
     work: Workload, solution: Solution, proof: Proof | None, settings: Settings
 ) -> tuple[Evaluation, Fraction]:
-    instance, objective, whole = work.plain, objectives.OBJECTIVES[settings.objective], work.widen(solution.schedule)
-    schedule = work.narrow(whole)  # each stand-in runs first, wherever the algorithm put it
+    instance, objective = work.plain, objectives.OBJECTIVES[settings.objective]
+    schedule = stand_ins_first(instance, solution.schedule)
     least, worst = _bracket(instance, replace(solution, schedule=schedule), objective)
     relaxed = worst if objective is objectives.RELAXED else objectives.relaxed_regret(instance, schedule)
     evaluation = Evaluation(
         instance=work.instance,
-        schedule=whole,
+        schedule=work.widen(schedule),
         objective=settings.objective,
         value=plain(worst.value),
         relaxed_regret=plain(relaxed.value),

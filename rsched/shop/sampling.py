@@ -12,7 +12,7 @@ from rsched.limits import MAX_SCENARIOS
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule, completion_times
 from rsched.model.ticks import Floats
-from rsched.model.workload import Workload
+from rsched.shop.workload import Workload
 
 _BLOCK = 2**19  # releases that are drawn and timed at once; this bounds the memory
 
@@ -42,16 +42,16 @@ def draw(instance: Instance, count: int, random: np.random.Generator) -> Floats:
 def sample(
     work: Workload, schedule: Schedule, scenarios: int, seed: int = 0, stop: threading.Event | None = None
 ) -> Sampled:
-    """Run a schedule of `work.instance` on typical days, which depend on the instance and the seed alone.
+    """Run a schedule of `work.plain` on typical days, which depend on the instance and the seed alone.
 
     The mean flow time is that of the jobs that have not started, none of which is released before now. Each
     block of days is a sample of its own, so `stop` may end the work after any.
     """
     check_scenarios(scenarios)
-    plain, narrow, waiting = work.plain, work.narrow(schedule), len(work.waiting)
+    plain, waiting = work.plain, len(work.waiting)
     makespans, flow = [], 0.0
     for releases in _blocks(plain, scenarios, np.random.default_rng(seed)):
-        finish = completion_times(plain, narrow, releases)
+        finish = completion_times(plain, schedule, releases)
         makespans.append(finish.max(axis=1))
         flow += (finish - releases)[:, :waiting].sum()
         if stop and stop.is_set():

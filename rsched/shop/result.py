@@ -5,44 +5,17 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from rsched.model.findings import Interval, Optima, Proof, TracePoint
 from rsched.model.instance import Instance
-from rsched.model.sampling import Sampled
 from rsched.model.schedule import Schedule
 from rsched.model.shop import Started
-from rsched.model.ticks import Ints, decimal_text, plain
-from rsched.model.timetable import Slot, plan_ends, timetable
-from rsched.model.workload import Workload
+from rsched.model.ticks import plain
+from rsched.shop.sampling import Sampled
+from rsched.shop.timetable import Slot, plan_ends, timetable
+from rsched.shop.workload import Workload
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Proof = dict[str, Any]  # as in its file, with arrays for some lists
-
-
-class Interval(NamedTuple):
-    """Proven limits on a value; they are equal where it is known exactly."""
-
-    lower: float
-    upper: float
-
-    def text(self) -> str:
-        """'3', or '3 to 5'."""
-        return " to ".join(dict.fromkeys(map(decimal_text, self)))
-
-
-class Optima(NamedTuple):
-    """Proven limits on the optimum of each job's extreme scenario, in ticks."""
-
-    lower: Ints
-    upper: Ints
-
-
-class TracePoint(NamedTuple):
-    """The best value and the best bound that a run had after so many seconds."""
-
-    seconds: float
-    value: float
-    lower_bound: float | None
 
 
 class Move(NamedTuple):
@@ -143,6 +116,11 @@ class Evaluation:
         """The instance in working time, with its calendar."""
         return Workload(self.instance)
 
+    @cached_property
+    def remaining(self) -> Schedule:
+        """What is left of the schedule, as one of `workload.plain`."""
+        return self.workload.narrow(self.schedule)
+
     @property
     def late_job(self) -> str | None:
         """`critical_job`, unless its window is a single point in working time, so that it cannot be late."""
@@ -153,7 +131,7 @@ class Evaluation:
     @cached_property
     def ends(self) -> tuple[Fraction, Fraction]:
         """When the plan ends by the clock, with every job early and with every job late."""
-        return plan_ends(self.workload, self.schedule)
+        return plan_ends(self.workload, self.remaining)
 
     def typical_end(self, sampled: Sampled) -> Fraction:
         """When a typical day ends by the clock, to about the minute."""
@@ -162,7 +140,7 @@ class Evaluation:
 
     def slots(self) -> list[Slot]:
         """The timetable, machine by machine, in exact numbers."""
-        return timetable(self.workload, self.schedule)
+        return timetable(self.workload, self.remaining)
 
     def rows(self) -> list[list[str | float]]:
         """`slots` as plain numbers, with times as text where the instance has a clock."""
@@ -245,6 +223,15 @@ class Result(Evaluation):
 
     def _bound(self) -> dict[str, Any]:
         return {"lower_bound": self.lower_bound, "status": self.status}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanResult(Result):
+    """What `plan` returns: a result for the shop floor, which always has its comparisons."""
+
+    sampled: Sampled
+    first_come: Interval
+    first_come_sampled: Sampled
 
 
 def _records(owner: object, *names: str) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import pytest
 
 import rsched
-from rsched.solvers.planning.first_come import first_come
+from rsched.solvers.greedy.first_come import first_come
 from tests.literal import Paper
 from tests.support import random_instance
 

@@ -8,10 +8,11 @@ import pytest
 
 import rsched
 from rsched.model.schedule import Progress
-from rsched.solvers.planning import flow, judge
-from rsched.solvers.planning.rescheduling import moves_between
+from rsched.shop import judge
+from rsched.shop.rescheduling import moves_between
+from rsched.shop.search import flow
 from tests.literal import Paper
-from tests.solvers.planning.test_second_aim import flow_meter, single_moves, small_day
+from tests.shop.test_second_aim import flow_meter, single_moves, small_day
 from tests.support import DATA, HEADER, random_instance
 
 

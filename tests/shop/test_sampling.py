@@ -7,7 +7,7 @@ import statistics
 import pytest
 
 import rsched
-from rsched.model import sampling
+from rsched.shop import sampling
 from tests.literal import Paper
 from tests.support import HEADER, random_instance
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from rsched.model.schedule import Schedule, completion_times, durations, makespan
-from rsched.model.workload import Workload
+from rsched.shop.workload import Workload
 
 
 class Slot(NamedTuple):
@@ -22,10 +22,12 @@ class Slot(NamedTuple):
     latest_finish: Fraction
 
 
-def timetable(work: Workload, schedule: Schedule) -> list[Slot]:
-    """A slot for each job, machine by machine. Releases are as given, and started jobs have their own times."""
+def timetable(work: Workload, narrow: Schedule) -> list[Slot]:
+    """For a schedule of `work.plain`, a slot for each job of the list, machine by machine.
+
+    Releases are as given, and started jobs have their own times.
+    """
     instance, plain, calendar = work.instance, work.plain, work.calendar
-    narrow = work.narrow(schedule)
     time = durations(plain, narrow)
     early, late = (completion_times(plain, narrow, releases) for releases in (plain.release_min, plain.release_max))
     starts, finishes = ([[*map(plain.units, ends - before)] for ends in (early, late)] for before in (time, 0))
@@ -35,7 +37,7 @@ def timetable(work: Workload, schedule: Schedule) -> list[Slot]:
     times = {instance.jobs[j]: [column[k] for column in starts + finishes] for k, j in enumerate(work.waiting)}
     times |= {job: [start, start, finish, finish] for job, (start, finish) in started_times(work).items()}
     slots = []
-    for i, jobs in enumerate(schedule.sequences):
+    for i, jobs in enumerate(work.widen(narrow).sequences):
         for position, j in enumerate(jobs, 1):
             given = map(instance.units, (instance.processing[j, i], instance.release_min[j], instance.release_max[j]))
             slots.append(Slot(instance.machines[i], position, instance.jobs[j], *given, *times[instance.jobs[j]]))
@@ -54,9 +56,9 @@ def with_unlisted(work: Workload, slots: list[Slot]) -> list[Slot]:
     return sorted(slots, key=lambda slot: (machines[slot.machine], turns.get(slot.job, len(turns))))
 
 
-def plan_ends(work: Workload, schedule: Schedule) -> tuple[Fraction, Fraction]:
+def plan_ends(work: Workload, narrow: Schedule) -> tuple[Fraction, Fraction]:
     """When every listed job is done, with every job early and with every job late."""
-    plain, narrow = work.plain, work.narrow(schedule)
+    plain = work.plain
     if not work.waiting:
         times = started_times(work)
         last = max(times[job][1] for job in work.instance.jobs)

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
+from rsched.model.findings import Interval
 from rsched.model.objectives import OBJECTIVES, Heads, heads_of
-from rsched.model.result import Interval, Result
 from rsched.model.schedule import Schedule, tails
 from rsched.model.ticks import plain
-from rsched.model.workload import Workload
+from rsched.shop.result import Result
+from rsched.shop.scoring import limits_of, result_of
+from rsched.shop.workload import Workload
 from rsched.solvers.interface import Settings, Solution
-from rsched.solvers.scoring import limits_of, result_of
 
 SOLVER_SHARE = 0.75  # of the time limit, where schedules are compared afterwards
 _STEP_SHARE = 0.2  # of the time that is left, for one step; each also has a budget of moves, which usually ends it
