@@ -86,6 +86,8 @@ def evaluate_file(path: str, plan_path: str, given: Given) -> int:
     with stop_on_interrupt(lambda: needs_kernels(None, objective)) as stop:
         choices |= {"scenarios": given["scenarios"], "proof": bool(given["proof"])}
         result = evaluate(instance, schedule, objective=objective, stop=stop, **choices)
+    if result.sampled and result.sampled.scenarios < given["scenarios"]:
+        log.warning("Only %s of the typical days were run.", f"{result.sampled.scenarios:,}")
     return output.show(result, stop)
 
 

@@ -55,7 +55,7 @@ def table(
     """
     from rsched.formats.best_known import read_best_known
     from rsched.formats.writing import make_folder, write_file
-    from rsched.report.catalogue import tables_named
+    from rsched.report.catalogue import has_values, tables_named
     from rsched.report.comparison import by_measure, select
     from rsched.report.paper import paper_command
     from rsched.report.rendering import EXTENSIONS, render
@@ -93,6 +93,9 @@ def table(
     lists_failures = "runs" in names and (results.runs["status"] == "failed").any()
     if results.done.empty and not lists_failures:
         raise InputError(f"{results.folder}: no run has a result yet; run `{results.command()}`")
+    # A program that reads CSV from the output sees for itself that every cell is missing.
+    if (out or form != "csv") and not any(has_values(one) for group in found for one in group):
+        raise InputError(f"{results.folder}: no cell of these tables has a result; run `{paper_command(stored)}`")
 
 
 def _checked(names: tuple[str, ...], objective: str, given: dict[str, Any]) -> tuple[str, ...]:

@@ -37,7 +37,9 @@ def names_dataset(source: str) -> bool:
 def one_instance(name: str, m: int | None, n: int | None, seed: int | None) -> Generated:
     """The instance that a config with this dataset, size and seed has in its first replication."""
     if names_config(name):
-        raise InputError(f"-m, -n and --seed are for a dataset such as DS1; the config {name} has its own")
+        raise InputError(
+            "-m, -n and --seed need a dataset in place of a config, as in `rsched generate DS1 -m 5 -n 50`"
+        )
     if not (dataset := _DATASETS.get(name.casefold())):
         raise InputError(f"unknown dataset {quote(name)}{suggest(name, [*BUILT_IN, *SHOPS])}")
     if m is None or n is None:
@@ -55,7 +57,9 @@ def one_instance(name: str, m: int | None, n: int | None, seed: int | None) -> G
 
 def write_instance(source: Generated, out: Path) -> Path:
     """Write it to a CSV file, or under its own name into a folder. Returns its path."""
-    path = out if out.suffix.lower() == ".csv" and not out.is_dir() else out / source.file_name
+    path = out if out.suffix and not out.is_dir() else out / source.file_name
+    if path.suffix.lower() != ".csv" or str(out) == "-":
+        raise InputError(f"--out {out}: an instance is written as CSV; name a folder, or a file that ends in .csv")
     make_folder(path.parent)
     if _write(source, path):
         log.warning("%s: replaced a file whose content differed; --out NAME.csv gives another name", path)

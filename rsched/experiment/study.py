@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -173,7 +173,10 @@ class Study:
         for grid in self.grids:
             own: list[_Cell] = [*grid.files, *product(grid.datasets, grid.m, grid.n)]
             for cell in own:
-                cells.setdefault(cell, {}).update({(m.label, m.objective): m for m in grid.methods})
+                methods = cells.setdefault(cell, {})
+                for method in grid.methods:
+                    name = method.label, method.objective
+                    methods[name] = _merged(method, methods.get(name))
         ranks = {source: k for k, source in enumerate(dict.fromkeys(map(_source, cells)))}
 
         def order(cell: _Cell) -> tuple[int, ...]:
@@ -213,6 +216,13 @@ class Study:
                     found[Generated(dataset, self.seed, replication, dataset.machines, dataset.jobs)] = None
                 found[source] = None
         return list(found)
+
+
+def _merged(method: Method, earlier: Method | None) -> Method:
+    """One that comes twice for a cell gets all that either entry asks for."""
+    if earlier is None:
+        return method
+    return replace(method, repeats=max(method.repeats, earlier.repeats), trace=method.trace or earlier.trace)
 
 
 def _source(cell: _Cell) -> AnyDataset | InstanceFile:

@@ -35,6 +35,12 @@ def tables_named(
     ]
 
 
+def has_values(table: ReportTable) -> bool:
+    """Whether any run with a result stands behind the table."""
+    counts = table.data.filter(["runs", "replications"])
+    return counts.empty or bool(counts.any(axis=None))
+
+
 def _about_the_paper(results: Results, name: str, *, with_published: bool, even_empty: bool) -> list[ReportTable]:
     match name:
         case "claims":

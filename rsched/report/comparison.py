@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 import pandas as pd
 
@@ -74,8 +75,20 @@ def select(results: Results, names: list[str], objective: str | None = None) -> 
         if objective.lower() not in stored:
             raise InputError(f"{results.folder}: no runs for the objective {quote(objective)}, only {listing(stored)}")
         runs, where = runs[runs["objective"] == objective.lower()], f" for the objective {objective}"
+    names = _rejoined(names)
     chosen = [label for name in names for label in _labels_of(replace(results, runs=runs), name, where)]
     return replace(results, runs=runs[runs["label"].isin(chosen)] if names else runs, chosen=(*dict.fromkeys(chosen),))
+
+
+def _rejoined(names: list[str]) -> list[str]:
+    """The names, with a label such as 'mine (a=1, b=2)' whole again after a split at its commas."""
+    whole: list[str] = []
+    for name in names:
+        if whole and whole[-1].count("(") > whole[-1].count(")"):
+            whole[-1] += f", {name}"
+        else:
+            whole.append(name)
+    return whole
 
 
 def one_label(results: Results, name: str) -> str:
@@ -90,24 +103,32 @@ def one_label(results: Results, name: str) -> str:
 def by_measure(results: Results, measure: str) -> Results:
     """The results with one of `SAMPLED` or `OF_REPEATS` in place of the value, about which nothing is proved."""
     runs = results.runs
+    status = runs["status"].where(runs["status"].isin(["failed", "missing"]), "feasible")
+    least = pd.Series(math.nan, runs.index)
     if measure in OF_REPEATS:
         if "repeat" not in runs:
             raise InputError(f"{results.folder}: no algorithm has repeats; give one `repeats: 5` and solve again")
-        runs = runs.assign(**{measure: _of_repeats(runs)[measure].where(runs["value"].notna())})
+        values = _of_repeats(runs)[measure].where(runs["value"].notna())
+        if measure == "best":
+            least = _repeats(runs, "regret_lower").transform("min")
+        runs = runs.assign(**{measure: values})[values.notna() | runs["value"].isna()]
     elif runs[measure].isna().all():
         raise InputError(
             f"{results.folder}: no run has a {measure}; give the config `scenarios: 1000` and solve it again"
         )
-    status = runs["status"].where(runs["status"].isin(["failed", "missing"]), "feasible")
-    runs = runs.assign(value=runs[measure], lower_bound=math.nan, regret_lower=math.nan, status=status)
+    runs = runs.assign(value=runs[measure], lower_bound=math.nan, regret_lower=least, status=status)
     return replace(results, runs=runs, measure=measure)
 
 
+def _repeats(runs: pd.DataFrame, column: str) -> Any:
+    return runs.groupby([*CELL, "replication", "label", "objective"])[column]
+
+
 def _of_repeats(runs: pd.DataFrame) -> dict[str, pd.Series]:
-    """For each run, the best value and the spread of those of its algorithm on its instance. A lone run's is 0."""
-    instances = runs.assign(replication=runs["replication"] * runs["generated"])
-    values = instances.groupby([*CELL, "replication", "label", "objective"])["value"]
-    return {"best": values.transform("min"), "spread": values.transform("std").fillna(0)}
+    """For each run, the best and the spread of its repeats. A lone run has no spread, and nor have intervals."""
+    is_exact = _repeats(runs.assign(width=widths(runs)), "width").transform("max") == 0
+    values = _repeats(runs, "value")
+    return {"best": values.transform("min"), "spread": values.transform("std").where(is_exact)}
 
 
 def _labels_of(results: Results, name: str, where: str) -> list[str]:

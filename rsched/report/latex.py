@@ -36,6 +36,8 @@ _MOST_LINES = 45  # past which a table must break across pages
 
 def latex_table(table: ReportTable, label: str) -> str:
     """The table with its caption, label and notes."""
+    if _span(_widths(table), _SIZES[0]) > _SIZES[0].line:
+        table = replace(table, columns=[(group, _in_two_lines(title)) for group, title in table.columns])
     widths = _widths(table)
     size = next((size for size in _SIZES if _span(widths, size) <= size.line), None)
     if size:
@@ -53,8 +55,20 @@ def latex_table(table: ReportTable, label: str) -> str:
     return "\n".join(texts)
 
 
+def _in_two_lines(title: str) -> str:
+    """Broken at the space that leaves it narrowest, if it has one."""
+    words = title.split()
+    halves = [(" ".join(words[:k]), " ".join(words[k:])) for k in range(1, len(words))]
+    return "\n".join(min(halves, key=lambda lines: max(map(width, lines)), default=[title]))
+
+
+def _title(title: str, side: str) -> str:
+    lines = r"\\".join(map(escaped, title.split("\n")))
+    return f"\\shortstack[{side}]{{{lines}}}" if "\n" in title else lines
+
+
 def _widths(table: ReportTable) -> list[float]:
-    widths = [width(title) for _, title in table.columns]
+    widths = [max(map(width, title.split("\n"))) for _, title in table.columns]
     for k, cells in enumerate(zip(*table.rows, strict=True)):
         widths[k] = max(widths[k], *map(width, set(cells)))
     for row, k in table.best:
@@ -109,8 +123,8 @@ def _with_columns(table: ReportTable, columns: list[int]) -> ReportTable:
 
 def _part(table: ReportTable, label: str, size: _Size, wrapped: list[int]) -> str:
     cells = table.texts(escaped, table.best, "\\textbf{{{}}}")
-    titles = [escaped(title) for _, title in table.columns]
-    layout = ["l" if k < table.text_columns else "r" for k in range(len(titles))]
+    layout = ["l" if k < table.text_columns else "r" for k in range(len(table.columns))]
+    titles = [_title(title, side) for (_, title), side in zip(table.columns, layout, strict=True)]
     for k in wrapped:
         layout[k] = f"p{{{_WIDEST_COLUMN:g}em}}"
         titles[k] = _wrapping(table.columns[k][1])
@@ -158,7 +172,7 @@ def _part(table: ReportTable, label: str, size: _Size, wrapped: list[int]) -> st
 def _wrapping(text: str) -> str:
     """A cell whose lines may break after any sign, and inside a long word."""
     pieces = re.findall(r"\w{1,16}\W?|\W", text)
-    return r"{\raggedright " + r"\allowbreak{}".join(map(escaped, pieces)) + r"\par}" if text else ""
+    return r"\rightskip=0pt plus 1fil\relax " + r"\allowbreak{}".join(map(escaped, pieces)) if text else ""
 
 
 def _group_lines(table: ReportTable) -> list[str]:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -22,6 +23,7 @@ Styles = dict[str, Style]
 
 PANELS_IN_A_ROW = 3
 _MOST_PANELS = 24
+_TITLE_LINES = 3
 _COLOURS = (
     colours.BLUE,
     colours.ORANGE,
@@ -69,9 +71,9 @@ def panels(count: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
-def set_title(ax: Axes, title: str, most: int = 44) -> None:
-    """A panel's title, which may hold a user's names."""
-    ax.set_title(shorten(title, most), fontsize=9, **literal([title]))
+def set_title(ax: Axes, title: str, most: int = 40) -> None:
+    """A panel's title, which may hold a user's names, in lines of so many columns."""
+    ax.set_title(textwrap.fill(shorten(title, _TITLE_LINES * most), most), fontsize=9, **literal([title]))
 
 
 def tidy(ax: Axes, x_label: str, y_label: str) -> None:

@@ -71,7 +71,8 @@ def _summary(results: Results, comparison: Comparison, remarks: list[str]) -> Re
         bounds = [gap, str(r.proved)] * has_bounds
         rows.append([r.algorithm, mean, str(r.wins), str(r.sole_wins), *bounds, fixed(r.algorithm_seconds, 3)])
         rows[-1] += [fixed(getattr(r, name), decimals_for(data[name], 1)) for name in sampled]
-        rows[-1] += [fixed(getattr(r, name), decimals) for name in of_repeats]
+        if of_repeats:
+            rows[-1] += [("≤ " if r.intervals else "") + fixed(r.best, decimals), fixed(r.spread, decimals)]
     titles = ["algorithm", "mean", "wins", "sole wins", *["gap to bound", "proved"] * has_bounds, "mean seconds"]
     ranked = {1: ("mean", "mean_lower")} | {k: (name, name) for k, name in enumerate(sampled, len(titles))}
     titles += [SAMPLED[name] for name in sampled] + of_repeats
@@ -101,7 +102,7 @@ def _notes(results: Results, comparison: Comparison, *, is_sampled: bool) -> lis
     if "best" in comparison.others:
         notes.append(
             "An algorithm's repeats on one instance are averaged. Best and spread: the least of them and their "
-            "standard deviation, each as a mean over the instances."
+            "standard deviation, each as a mean over the instances. A lone run has no spread, and nor have intervals."
         )
     if runs["proof"].notna().all() and results.measure == "value":
         notes.append("Each run's value and bound have a proof, which has been checked.")

@@ -1,5 +1,6 @@
 """`rsched plot --x KEY`: the value against a swept key."""
 
+import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rsched.errors import InputError, counted, quote, suggest
+from rsched.errors import InputError, counted, listing, quote, suggest
 from rsched.experiment.results import Results, numbers_or_texts
 from rsched.model.objectives import OBJECTIVES
 from rsched.report.cells import CELL, gather, widths
@@ -28,6 +29,8 @@ from rsched.report.plot_style import (
     without,
 )
 
+log = logging.getLogger(__name__)
+
 _MOST_CELLS = 12  # that get a panel each; past it, a dataset's cells are averaged
 _MOST_TICKS = 8  # levels that are marked on a numeric axis
 
@@ -39,6 +42,8 @@ class _Panel(NamedTuple):
 
 def swept_key(results: Results, name: str) -> str:
     """The key that `--x` means: one that the runs sweep, or a size."""
+    if name.lower() == "objective":
+        raise InputError("--x: each objective has figures of its own, as their values cannot be compared")
     keys = [key for key, column in results.level_columns(results.done).items() if column.notna().any()]
     keys += ["m", "n"]
     for key in (name, name.lower().replace("-", "_")):
@@ -66,6 +71,9 @@ def by_level(results: Results, objective: str, key: str) -> Figure | None:
     if not drawn:
         return None
     shown = pd.concat([panel.runs for panel in drawn])
+    swept = set(runs.loc[runs["level"].notna(), "source"])
+    if left_out := [source for source in runs["source"].unique() if source not in swept]:
+        log.warning("Left out of the figure, as nothing there sweeps %s: %s", key, listing(left_out))
     line_of = dict(zip(shown["label"], shown["line"], strict=True))
     styles = styles_for([*dict.fromkeys(line_of[label] for label in results.labels(shown))])
     for line in shown.loc[shown["is_unsure"], "line"].unique():
@@ -79,7 +87,7 @@ def by_level(results: Results, objective: str, key: str) -> Figure | None:
     for ax, panel in zip(axes, drawn, strict=True):
         _draw(ax, panel.runs, places, styles, is_numeric=is_numeric)
         tidy(ax, key, OBJECTIVES[objective].title)
-        set_title(ax, panel.title, 60 if len(drawn) == 1 else 44)
+        set_title(ax, panel.title, 56 if len(drawn) == 1 else 36)
     add_legend(figure, styles)
     return figure
 

@@ -47,8 +47,10 @@ def planned(judge: Judge, earlier: EarlierPlan | None, algorithm: str, *, keep_m
             carrying_on_sampled=typical(carried),
             move_threshold=plain(move_threshold(work.plain) / work.plain.scale) if work.waiting else None,
         )
-    fields: dict[str, Any] = vars(judge.result(best, algorithm)) | compared
-    return PlanResult(**fields | {"sampled": typical(best), "change": change})
+    fields: dict[str, Any] = (
+        vars(judge.result(best, algorithm)) | compared | {"sampled": typical(best), "change": change}
+    )
+    return PlanResult(**fields)
 
 
 def _least_flow(judge: Judge, starts: list[Schedule], home: Schedule | None, *, stay: bool) -> Schedule:

@@ -116,6 +116,9 @@ class Settings:
         """Note an improvement for the trace, in any form that an algorithm may return. With no trace, do nothing."""
         if self.trace is None:
             return
-        if isinstance(found, Mapping):  # the algorithm may go on changing its lists
-            found = {machine: list(jobs) for machine, jobs in found.items()}
-        self.trace(found)
+        self.trace(replace(found, schedule=_frozen(found.schedule)) if isinstance(found, Solution) else _frozen(found))
+
+
+def _frozen(plan: Any) -> Any:
+    """A copy of a plan by names, as the algorithm may go on changing its lists."""
+    return {machine: list(jobs) for machine, jobs in plan.items()} if isinstance(plan, Mapping) else plan

@@ -59,7 +59,7 @@ class Recorder:
             try:
                 solution = Solution.of(self._instance, report.found)
             except InputError as error:
-                raise error.at("a schedule given to settings.report") from None
+                raise InputError(f"a schedule given to settings.report: {error.problems[0]}") from None
             their_tails[k] = tails(self._instance, solution.schedule)
             if solution.lower_bound is not None:
                 bounds[k] = solution.lower_bound

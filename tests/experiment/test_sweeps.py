@@ -258,3 +258,8 @@ def test_the_papers_tables_come_for_each_level(cli, write, table):
     assert [row.pop("intervals") for row in rows] == ["unlimited"] * 3 + ["redraw"] * 3
     assert rows[3:] == plain != rows[:3]
     assert table("1").count("(DS1) (intervals=") == 2
+
+
+def test_an_algorithm_that_comes_twice_for_a_cell_keeps_its_repeats(write):
+    study = read_config(str(write("c.yaml", config("{name: lumpy, repeats: 3}, lumpy"))))
+    assert [run.repeat for run in study.runs()] == [1, 2, 3]

@@ -118,6 +118,7 @@ def test_csv_and_files_have_even_a_table_with_no_stored_cell(own, write):
     stale = write("tables/table3.md", "the figures of another study")
     own("--out", "tables")
     assert "120 cells missing" in stale.read_text()
+    assert "no cell of these tables has a result" in own("3", "--out", "tables", status=2).stderr
 
 
 def test_what_is_not_proved_is_marked_and_bold_needs_a_proof():

@@ -78,7 +78,7 @@ def test_every_table_compiles_and_fits_the_page_without_graphicx(cli, write):
     assert r"$\alpha$=0.5" in latex
     published = [tables_named(as_published(2), name, with_published=True) for name in ("1", "5", "runs", "claims")]
     log = compiled(latex + render([table for group in published for table in group], "latex"))
-    assert not re.search(r"undefined|multiply|Overfull \\hbox|Missing character", log)
+    assert not re.search(r"undefined|multiply|Overfull \\hbox|too large|Missing character", log)
 
 
 def test_a_backtick_in_a_label_or_a_folder_leaves_a_notes_commands_whole():

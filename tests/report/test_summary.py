@@ -169,3 +169,18 @@ def test_times_are_the_algorithms_own_and_seconds_keeps_its_meaning():
     assert (grid_of(text(found, "summary"))[2][6], grid_of(text(found, "5"))[2][1]) == ("0.004", "4.0")
     (row,) = rows_of(text(found, "summary", "csv"))
     assert (row["seconds"], row["algorithm_seconds"]) == ("0.84", "0.004")
+
+
+def test_the_best_of_repeats_that_are_intervals_is_an_interval_and_they_have_no_spread():
+    runs = bracketed(a=(3, 5), b=(4, 9)).runs
+    found = results(
+        pd.concat([runs.assign(repeat=1), runs.assign(repeat=2, value=runs["value"] + 1)], ignore_index=True)
+    )
+    rows = grid_of(text(by_measure(found, "best"), "summary"))
+    assert (rows[2][1][:6], rows[-1][3:]) == ("≤ 8.50", ["0 : 0", "1", "1", "not shown"])
+    assert grid_of(text(found, "summary"))[2][-2:] == ["≤ 8.50", "–"]
+
+
+def test_a_label_with_commas_can_be_chosen():
+    found = files(**{"a (x=1, y=2)": [1], "b": [2]})
+    assert select(found, ["b", "a (x=1", "y=2)"]).chosen == ("b", "a (x=1, y=2)")
