@@ -18,4 +18,5 @@ MAX_LEVELS = 10_000  # of one sweep
 MAX_SCENARIOS = 10**7  # typical days on which one plan is run
 MAX_THREADS = 1024  # of one solve
 MAX_SECONDS = 10**7  # of a time limit
+MAX_OFF_SPANS = 100_000  # breaks in one machine's own hours, until it could have done every job
 MAX_ZONED_YEARS = 50  # from the first release to the end of the work, where hours follow summer time

@@ -19,13 +19,17 @@ PATTERNS = [  # the first day, the last day, and the hours of each shift
 ]
 
 
+def hours_of(shifts):
+    return [f"{DAYS[a]}-{DAYS[b]} {start:02}:00-{end:02}:00" for a, b, start, end in shifts]
+
+
 class SimulatedShop:
     def __init__(self, seed):
         rng = random.Random(seed)
         self.origin, self.shifts = FRIDAYS[seed % 3], PATTERNS[seed % 5]
         self.closed = {self.origin.date() + timedelta(day) for day in rng.sample(range(8), rng.choice([0, 1, 2]))}
         self.is_open, self.finish = cache(self.is_open), cache(self.finish)
-        self.working = cache(self.working)
+        self.working, self.finish_on = cache(self.working), cache(self.finish_on)
         step = rng.choice([1, 60, 60])  # whole hours often meet an opening or a closing exactly
 
         def minutes(least, most):
@@ -54,8 +58,11 @@ class SimulatedShop:
         return self.wall(minute).isoformat(" ", "minutes")
 
     def is_open(self, minute):
+        return self.is_within(self.shifts, minute)
+
+    def is_within(self, shifts, minute):
         wall = self.wall(minute)
-        for first, last, start, end in self.shifts:
+        for first, last, start, end in shifts:
             days = [(first + k) % 7 for k in range((last - first) % 7 + 1)]
             today = wall.weekday() in days and start <= wall.hour and (wall.hour < end or end < start)
             from_yesterday = (wall.weekday() - 1) % 7 in days and wall.hour < end < start
@@ -74,13 +81,16 @@ class SimulatedShop:
             minute += 1
         return minute
 
+    def finish_on(self, _machine, minute, length):
+        return self.finish(minute, length)
+
     def working(self, end):
         return sum(map(self.is_open, range(end)))
 
     def first_job_ends(self):
         if self.finished is not None:
             return self.finished
-        end = self.finish(self.started, self.p[0][0])
+        end = self.finish_on(0, self.started, self.p[0][0])
         return self.finish(end, max(self.working(self.busy.get(0, 0)) - self.working(end), 0))
 
     def run(self, plan, releases):
@@ -90,7 +100,7 @@ class SimulatedShop:
             free = max(self.busy.get(i, 0), self.first_job_ends() if i == 0 and self.started is not None else 0)
             for j in jobs:
                 ready = max(free, releases[j], self.now or 0)
-                free = self.finish(ready, self.p[j][i])
+                free = self.finish_on(i, ready, self.p[j][i])
                 times[j], end = (ready, free), max(end, free)
         return times, end
 
@@ -125,9 +135,66 @@ class SimulatedShop:
 
     def options(self):
         return {
-            "hours": [f"{DAYS[a]}-{DAYS[b]} {start:02}:00-{end:02}:00" for a, b, start, end in self.shifts],
+            "hours": hours_of(self.shifts),
             "closed": sorted(self.closed),
             "busy_until": {f"M{i}": self.text(until) for i, until in self.busy.items()},
             "now": None if self.now is None else self.text(self.now),
             "timezone": self.origin.tzinfo and "Europe/Berlin",
+        }
+
+
+class CalendarShop(SimulatedShop):
+    """One with due dates and weights, whose machines also have downtime, and the last perhaps hours of its own."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        rng, step = random.Random(-seed), 1 if seed % 4 == 0 else 60
+        self.is_on = cache(self.is_on)
+        self.own = {self.m - 1: rng.choice(PATTERNS[:4])} if rng.random() < 0.4 else {}
+        starts = [step * rng.randrange(6000 // step) for _ in range(rng.randint(not self.own, 3))]
+        self.down = [(rng.randrange(self.m), at, at + step * rng.randint(1, 1500 // step)) for at in set(starts)]
+        self.due = [rng.choice([None, hi + step * rng.randrange(3000 // step), hi + 60]) for hi in self.hi]
+        self.weights = [rng.choice([1, 1, 2, 5]) for _ in range(self.n)]
+
+    def has_hours(self, i, minute):
+        return self.is_within(self.own.get(i, self.shifts), minute)
+
+    def is_open(self, minute):
+        return any(self.has_hours(i, minute) for i in range(self.m))
+
+    def is_on(self, i, minute):
+        return self.has_hours(i, minute) and not any(k == i and a <= minute < b for k, a, b in self.down)
+
+    def start_on(self, i, minute):
+        while not self.is_on(i, minute):
+            minute += 1
+        return minute
+
+    def finish_on(self, i, minute, length):
+        while length:
+            length -= self.is_on(i, minute)
+            minute += 1
+        return minute
+
+    def tardiness(self, plan):
+        """Weighted, with every job late; and the jobs that are late then."""
+        ends = {j: finish for j, (_, finish) in self.run(plan, self.hi)[0].items()}
+        if self.started is not None:
+            ends[0] = self.first_job_ends()
+        late = {j for j, end in ends.items() if self.due[j] is not None and end > self.due[j]}
+        return sum(self.weights[j] * (self.working(ends[j]) - self.working(self.due[j])) for j in late), late
+
+    def jobs_csv(self):
+        dates = ["" if due is None else self.text(due) for due in self.due]
+        more = ["due,weight", *(f"{due},{weight}" for due, weight in zip(dates, self.weights, strict=True))]
+        return "".join(f"{row},{cells}\n" for row, cells in zip(super().jobs_csv().splitlines(), more, strict=True))
+
+    def options(self):
+        own = [f"M{i}={text}" for i, shifts in self.own.items() for text in hours_of(shifts)]
+        down = [f"M{i}={self.text(start)}..{self.text(end)}" for i, start, end in self.down]
+        return super().options() | {
+            "hours": hours_of(self.shifts) + own,
+            "down": down,
+            "due": "due",
+            "weight": "weight",
         }

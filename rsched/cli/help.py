@@ -10,9 +10,10 @@ from rsched.formats.options import OPTIONS
 Groups = Mapping[str, Sequence[str]]  # a heading, and the names of what stands under it
 
 SHOP_GROUPS: Groups = {
+    "The orders": [name for name, option in OPTIONS.items() if option.is_of_orders],
     "The shop": [name for name, option in OPTIONS.items() if option.is_of_shop and name != "now"],
     "The plan so far": ("now", "start", "plan_sheet", "keep_machines"),
-    "Reading the jobs": [name for name, option in OPTIONS.items() if not option.is_of_shop],
+    "Reading the jobs": [name for name, option in OPTIONS.items() if not (option.is_of_shop or option.is_of_orders)],
 }
 _SHOP_NAMES = {name for names in SHOP_GROUPS.values() for name in names}
 _POINTER = "For the options for shops and spreadsheets, which work here too, see: rsched plan --help"

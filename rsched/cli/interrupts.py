@@ -1,5 +1,6 @@
 """Ending one solve early, with the best that it has so far. SIGTERM arrives here as Ctrl-C; see `signals.py`."""
 
+import logging
 import os
 import signal
 import threading
@@ -13,11 +14,16 @@ from rsched.shop.run import prepare_planning
 from rsched.solvers.registry import Algorithm
 from rsched.solvers.run import needs_kernels, prepare
 
+log = logging.getLogger(__name__)
+
 
 def load_kernels(
-    algorithm: Algorithm | None, objective: str, fall_back: Callable[[], int], *, planning: bool = False
+    algorithm: Algorithm | None, objective: str, fall_back: Callable[[], int] | None, *, planning: bool = False
 ) -> None:
-    """Load the kernels. A compiler cannot be interrupted, so it works in a thread that Ctrl-C leaves behind."""
+    """Load the kernels. A compiler cannot be interrupted, so it works in a thread that Ctrl-C leaves behind.
+
+    `fall_back` then gives what result there can be without them, if any.
+    """
     if not (planning or needs_kernels(algorithm, objective)):
         return
     pool = ThreadPoolExecutor(1)
@@ -25,7 +31,10 @@ def load_kernels(
         pool.submit(prepare_planning if planning else partial(prepare, algorithm, objective)).result()
     except KeyboardInterrupt:
         try:
-            fall_back()
+            if fall_back:
+                fall_back()
+            else:
+                log.error("Interrupted before the work had begun. No file was written.")
         finally:
             os._exit(INTERRUPTED)
     pool.shutdown()

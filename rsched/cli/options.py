@@ -37,7 +37,6 @@ judging = _stack(
     click.option(
         "--objective",
         type=_choice("relaxed", "regret", "makespan"),
-        default="relaxed",
         help="The paper's relaxed regret (default), the true regret, or the worst-case makespan.",
     ),
     click.option("--threads", type=int, default=1, metavar="N", help="Cores for the solver (default: 1)."),

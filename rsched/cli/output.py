@@ -3,19 +3,19 @@
 import logging
 import os
 import threading
-from contextlib import ExitStack
 from pathlib import Path
 
 import click
 
 from rsched.cli.status import INTERRUPTED
-from rsched.errors import InputError
+from rsched.errors import InputError, Problems
 from rsched.formats.plans.writer import PLAN_FORMATS, checked_target, result_json, write_plan
 from rsched.formats.proofs import write_proof
 from rsched.formats.writing import FIGURE_FORMATS, check_writable, format_of
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule
-from rsched.report.narrative import describe, describe_input
+from rsched.report.given import describe_input
+from rsched.report.narrative import describe
 from rsched.shop.result import Evaluation
 
 log = logging.getLogger(__name__)
@@ -54,12 +54,22 @@ class Output:
         interrupted = stop is None or stop.is_set()
         if interrupted:
             log.warning("Interrupted; this is the best so far.")
-        with ExitStack() as afterwards:
-            afterwards.callback(self._draw, result)
-            afterwards.callback(self._prove, result)
-            afterwards.callback(self._write, result)
+        try:
             click.echo(result_json(result) if self._as_json else f"\n{describe(result)}\n", nl=False)
+        finally:
+            self._write_files(result)
         return INTERRUPTED if interrupted else 0
+
+    def _write_files(self, result: Evaluation) -> None:
+        problems = Problems()
+        for path, write in ((self._out, self._write), (self._proof, self._prove), (self._gantt, self._draw)):
+            try:
+                write(result)
+            except InputError as error:
+                problems.add(*error.problems)
+            except (OSError, MemoryError) as error:
+                problems.add(f"{path}: cannot write the file: {str(error) or 'out of memory'}")
+        problems.check()
 
     def _write(self, result: Evaluation) -> None:
         if self._out:

@@ -25,8 +25,7 @@ _GROUPS = {
 @click.option(
     "--objective",
     type=click.Choice(("regret", "makespan"), case_sensitive=False),
-    default="regret",
-    help="The least regret (default), or the earliest end if every job is late.",
+    help="The least regret, or the earliest end if every job is late. The default is regret, unless calendars differ.",
 )
 @click.option("--time-limit", type=float, metavar="S", help="Seconds to think (default: 7).")
 @click.option("--threads", type=int, metavar="N", help="Cores to use (default: all).")
@@ -38,11 +37,12 @@ def plan(context: click.Context, /, jobs: str, **given: Any) -> None:
 
     JOBS is a spreadsheet, CSV or JSON file with each job's arrival window and its time on each machine. The plan has
     the least regret: the most that it can end later than one made with perfect foresight. Among such plans, jobs wait
-    as little as can be found.
+    as little as can be found. With --due, keeping the due dates comes before all that.
 
     \b
     Examples:
       rsched plan jobs.xlsx --hours "Mon-Fri 08:00-16:00" --out plan.xlsx --gantt plan.pdf
+      rsched plan jobs.xlsx --shop shop.yaml --due "Due date" --down "Lathe=Thu 08:00..12:00"
       rsched plan jobs.xlsx --shop shop.yaml --now "2027-01-08 14:30" --start plan.xlsx --out plan.xlsx
     """
     from rsched.cli.single import plan_file

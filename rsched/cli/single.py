@@ -3,8 +3,9 @@
 import logging
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, redirect_stdout
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,16 +14,20 @@ import click
 from rsched.cli.interrupts import load_kernels, stop_on_interrupt
 from rsched.cli.output import Output
 from rsched.cli.status import FAILED
-from rsched.errors import InputError, describe_failure, quote
+from rsched.errors import InputError, advice, counted, describe_failure, quote
 from rsched.formats.instance import read_with
+from rsched.formats.options import ReadOptions
 from rsched.formats.options_file import KEYS, read_options
 from rsched.formats.plans.reader import read_plan
+from rsched.formats.shop.orders import likely_due
 from rsched.model.instance import Instance
+from rsched.model.objectives import REGRET, RELAXED
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import decimal_text
 from rsched.shop.result import Result
 from rsched.shop.run import evaluate, plan, solve
 from rsched.shop.sampling import check_scenarios
+from rsched.shop.workload import DowntimeError
 from rsched.solvers.interface import Settings
 from rsched.solvers.plugins import Plugin, option_value
 from rsched.solvers.registry import Algorithm, find
@@ -36,11 +41,42 @@ Given = Mapping[str, Any]  # a command's options, by name
 def plan_file(path: str, given: Given) -> int:
     """Plan for a planner."""
     choices = {key: given[key] for key in ("objective", "time_limit", "threads", "keep_machines")}
-    Settings(given["objective"], given["time_limit"], threads=1 if given["threads"] is None else given["threads"])
+    Settings(time_limit=given["time_limit"], threads=1 if given["threads"] is None else given["threads"])
     if given["keep_machines"] and not given["start"]:
         raise InputError("--keep-machines needs the earlier plan; give it with --start")
     output, instance, start = _read(path, given["start"] or None, given, earlier=True)
-    return _run(partial(plan, instance, start=start, **choices), find("exact"), given, output, instance, start)
+    load_kernels(None, REGRET.name, None, planning=True)
+
+    def solver(**more: Any) -> Result:
+        result = plan(instance, start=start, **choices, **more)
+        _name_unused_options(path, result, _options(given))
+        return result
+
+    return _run(solver, find("exact"), given, output)
+
+
+def _name_unused_options(path: str, result: Result, options: ReadOptions) -> None:
+    """Where the list seems to have due dates, or has no windows."""
+    instance, name = result.instance, "standard input" if path == "-" else path
+    if not instance.due and (likely := likely_due(instance, options)):
+        title, dates = likely
+        due = replace(result, instance=replace(instance, due=dates)).due
+        assert due
+        log.warning(
+            "%s: %s looks like due dates, which this plan ignores. With every job late, %s would miss theirs. "
+            "To plan for them, give %s",
+            name,
+            quote(title),
+            f"{len(due.late):,} of {counted(instance.n, 'job')}",
+            advice("--due", title, listed=False),
+        )
+    is_certain = (instance.release_min == instance.release_max).all() and instance.release_max.any()
+    if is_certain and (options.early, options.late) == (None, None):
+        log.warning(
+            "%s: every arrival is taken as certain. If a job may come early or late, say by how much, "
+            "as in --early 10 --late 60",
+            name,
+        )
 
 
 def solve_file(path: str, given: Given) -> int:
@@ -51,7 +87,8 @@ def solve_file(path: str, given: Given) -> int:
         for plugin in given["plugins"]:
             Plugin.read(plugin).load()
     chosen, iterations = find(given["algorithm"]), given["iterations"]
-    choices = {key: given[key] for key in ("objective", "time_limit", "seed", "threads")}
+    choices = {key: given[key] for key in ("time_limit", "seed", "threads")}
+    choices["objective"] = given["objective"] or RELAXED.name
     choices["iterations"] = int(iterations) if iterations is not None and iterations.is_integer() else iterations
     choices["options"] = typed_options(given["options"])
     if Settings(**choices).options and not chosen.is_plugin:
@@ -62,7 +99,9 @@ def solve_file(path: str, given: Given) -> int:
         raise InputError("--trace adds to the JSON; give --json, or --out with a .json file")
     output, instance, start = _read(path, given["start"] or None, given, earlier=False)
     solver = partial(solve, instance, chosen.name, start=start, trace=given["trace"], **choices)
-    return _run(solver, chosen, given, output, instance, start)
+    # A rule's schedule is better than none, but must not take the place of a plan that there is.
+    load_kernels(chosen, choices["objective"], None if start else lambda: output.show(solve(instance, "pr")))
+    return _run(solver, chosen, given, output)
 
 
 def _reserve_stdout() -> None:
@@ -76,7 +115,8 @@ def _reserve_stdout() -> None:
 
 def evaluate_file(path: str, plan_path: str, given: Given) -> int:
     """Evaluate one plan."""
-    objective, choices = given["objective"], {key: given[key] for key in ("time_limit", "threads", "seed")}
+    objective = given["objective"] or RELAXED.name
+    choices = {key: given[key] for key in ("time_limit", "threads", "seed")}
     Settings(objective, **choices)  # refuses bad values before anything slow
     if given["scenarios"] is not None:
         check_scenarios(given["scenarios"])
@@ -85,7 +125,7 @@ def evaluate_file(path: str, plan_path: str, given: Given) -> int:
     load_kernels(None, objective, lambda: output.show(evaluate(instance, schedule)))
     with stop_on_interrupt(lambda: needs_kernels(None, objective)) as stop:
         choices |= {"scenarios": given["scenarios"], "proof": bool(given["proof"])}
-        result = evaluate(instance, schedule, objective=objective, stop=stop, **choices)
+        result = evaluate(instance, schedule, objective=given["objective"], stop=stop, **choices)
     if result.sampled and result.sampled.scenarios < given["scenarios"]:
         log.warning("Only %s of the typical days were run.", f"{result.sampled.scenarios:,}")
     return output.show(result, stop)
@@ -107,11 +147,15 @@ def typed_options(texts: Iterable[str]) -> dict[str, Any]:
     return options
 
 
+def _options(given: Given) -> ReadOptions:
+    return read_options({key: given[key] for key in (*KEYS, "shop")})
+
+
 def _read(path: str, start: str | None, given: Given, *, earlier: bool) -> tuple[Output, Instance, Schedule | None]:
     if path == start == "-":
         raise InputError("standard input can give the instance or the plan, but not both")
     output = Output(path, start, *(given[key] for key in ("out", "gantt", "proof", "as_json")))
-    options = read_options({key: given[key] for key in (*KEYS, "shop")})
+    options = _options(given)
     instance, schedule = read_with(path, options), None
     if start is not None:
         choices = {"encoding": options.encoding, "sheet": given["plan_sheet"], "date_order": options.date_order}
@@ -120,16 +164,7 @@ def _read(path: str, start: str | None, given: Given, *, earlier: bool) -> tuple
     return output, instance, schedule
 
 
-def _run(
-    solver: "partial[Any]",
-    chosen: Algorithm,
-    given: Given,
-    output: Output,
-    instance: Instance,
-    start: Schedule | None,
-) -> int:
-    objective, is_plan = given["objective"], solver.func is plan
-    load_kernels(chosen, objective, lambda: output.show(solve(instance, "pr", start=start)), planning=is_plan)
+def _run(solver: Callable[..., Result], chosen: Algorithm, given: Given, output: Output) -> int:
     line = _LiveLine()
     # A rule runs to its end, and only the work on its true regret, which shows progress, can be stopped.
     with stop_on_interrupt(lambda: bool(chosen.time_limit) or line.has_begun) as stop, closing(line):
@@ -137,7 +172,7 @@ def _run(
             with redirect_stdout(sys.stderr):  # standard output is for the result, whatever a plugin prints
                 result = solver(stop=stop, progress=line.show, proof=bool(given["proof"]))
         except Exception as error:
-            if not chosen.is_plugin:
+            if not chosen.is_plugin or isinstance(error, DowntimeError):
                 raise
             log.error("Error: the algorithm %s failed: %s", chosen.name, describe_failure(error))
             return FAILED

@@ -1,6 +1,7 @@
 """Reading a YAML config into a `Study`. docs/studies.md lists the keys."""
 
 import glob
+import logging
 import os
 import re
 from collections.abc import Callable, Iterable
@@ -22,8 +23,11 @@ from rsched.formats.options import ReadOptions
 from rsched.formats.options_file import config_options
 from rsched.formats.source import Source
 from rsched.formats.yaml_tree import Node
-from rsched.model.instance import check_size
+from rsched.model.instance import Instance, check_size
+from rsched.shop.workload import Workload
 from rsched.solvers.plugins import Plugin
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -139,6 +143,7 @@ class _ConfigReader:
             path = Path(os.path.realpath(self._locate(name)))
             if path not in self._files:
                 instance = parse_instance(Source.open(self._locate(name)), options)
+                _check_plain(name, instance)
                 self._files[path] = options, InstanceFile(os.path.normpath(name), instance)
             if self._files[path][0] != options:
                 raise InputError(f"{name} is read with other options by an earlier grid")
@@ -148,6 +153,14 @@ class _ConfigReader:
             return [read(name) for name in names]
         except InputError as error:
             raise error.at(node.place) from None
+
+
+def _check_plain(name: str, instance: Instance) -> None:
+    """A study's algorithms know neither downtime nor due dates."""
+    if instance.shop and (work := Workload(instance)).downtime:
+        raise work.refusal("a study cannot run on it; use rsched plan").at(name)
+    if instance.due:
+        log.warning("%s: a study leaves out the due dates; rsched plan aims to keep them", name)
 
 
 def _cell_sizes(grid: Node, fields: dict[str, Node], datasets: Iterable[AnyDataset]) -> list[tuple[int, ...]]:

@@ -72,7 +72,7 @@ class Outcome(NamedTuple):
     value: float
     lower_bound: float | None
     exact_bound: str | None
-    relaxed_regret: float
+    relaxed_regret: float | None
     regret_lower: float | None
     schedule: str
     environment: str

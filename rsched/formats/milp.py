@@ -43,7 +43,10 @@ class Milp:
     @classmethod
     def of(cls, instance: Instance, objective: Objective) -> "Milp":
         """The model whose optimum is the least value of the objective, in the instance's units."""
-        instance = Workload(instance).plain
+        work = Workload(instance)
+        if work.downtime:
+            raise work.refusal("the compact model does not hold, and none is written")
+        instance = work.plain
         dates, per_tick = objective.heads(instance)
         heads = [instance.units(date) / per_tick for date in dates]
         comments = [

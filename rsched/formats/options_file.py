@@ -13,7 +13,10 @@ KEYS = tuple(name for name in OPTIONS if name != "shop")  # of a shop file
 
 
 def read_options(given: Mapping[str, Any], places: Mapping[str, str] | None = None) -> ReadOptions:
-    """The given options, over those of the file that `shop` names. Closed days and busy machines add to the file's."""
+    """The given options, over those of the file that `shop` names. Closed days and downtime add to the file's.
+
+    Hours and the times of busy machines replace only those of the same machine.
+    """
     own = {
         key: value
         for key, value in given.items()
@@ -27,9 +30,16 @@ def read_options(given: Mapping[str, Any], places: Mapping[str, str] | None = No
     stored, stored_places = _values(root.fields(KEYS))
     first, second = ReadOptions(**stored, places=stored_places), ReadOptions(**own, places=places)
     places = {key: place for key, place in stored_places.items() if key not in own} | places
-    added = {"closed": texts(first.closed) + texts(second.closed), "busy_until": first.busy | second.busy}
+    hours = first.hours_by_machine | second.hours_by_machine
+    added = {
+        "closed": texts(first.closed) + texts(second.closed),
+        "down": texts(first.down) + texts(second.down),
+        "busy_until": first.busy | second.busy,
+        "hours": [f"{machine}={text}" if machine else text for machine, own in hours.items() for text in own],
+    }
     for key in added.keys() & own.keys() & stored.keys():
-        own[key], places[key] = added[key], f"{second.place(key)} or {first.place(key)}"
+        if key != "hours" or hours.keys() != second.hours_by_machine.keys():
+            own[key], places[key] = added[key], f"{second.place(key)} or {first.place(key)}"
     return ReadOptions(**(stored | own), places=places)
 
 
@@ -46,13 +56,15 @@ def _values(nodes: dict[str, Node]) -> tuple[dict[str, Any], dict[str, str]]:
     values: dict[str, Any] = {}
     for key, node in nodes.items():
         option = OPTIONS[key]
-        if key in ("closed", "busy_until") and node.is_empty:
+        if key in ("closed", "busy_until", "down") and node.is_empty:
             continue
         if key == "hours" and node.is_mapping:
             values[key] = [
                 f"{days.text()} {','.join(t.text() for t in times.items())}" for days, times in node.entries()
             ]
-        elif key in ("count", "busy_until") and node.is_mapping:
+        elif key == "down" and node.is_mapping:
+            values[key] = [f"{name.text()}={span.text()}" for name, spans in node.entries() for span in spans.items()]
+        elif key in ("count", "busy_until", "weights") and node.is_mapping:
             values[key] = {name.text(): value.text() for name, value in node.entries()}
         elif option.form != "one":
             values[key] = [item.text() for item in node.items()]

@@ -62,9 +62,12 @@ def verify(
     """
     try:
         proof = checker.load(str(path))
-        if instance is not None and (fault := _difference(checker.Jobs(proof), situation(instance, start)[0].plain)):
+        work = None if instance is None else situation(instance, start)[0]
+        if work and (fault := _difference(checker.Jobs(proof), work.plain)):
             raise ProofError(f"{path}: the proof is about another instance: {fault}")
         proved = checker.check(proof)
+        if work and work.meets_downtime(Schedule(proof["schedule"])):
+            raise work.refusal("no proof can be about it")
     except checker.MalformedError as error:
         raise InputError(f"{path}: this is no proof: {error}") from None
     except checker.UnprovedError as error:

@@ -53,6 +53,10 @@ class Instance:
         there, is released with the first job, and ends when the machine comes free.
     placeholders
         The stand-ins that are not for a listed job. Each takes no time if its machine gets no other job.
+    due, weights
+        If the list has them: each job's due date by the clock, in units, or None; and how much it matters.
+    order_titles
+        The titles of their columns, which are among the `details` too.
     """
 
     jobs: tuple[str, ...]
@@ -67,6 +71,9 @@ class Instance:
     details: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
     stand_ins: tuple[int, ...] = ()
     placeholders: tuple[int, ...] = ()
+    due: tuple[Fraction | None, ...] = ()
+    weights: tuple[Fraction, ...] = ()
+    order_titles: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_size(self.n, self.m)
@@ -142,6 +149,8 @@ class Instance:
             content.update(ticks.astype("<i8").tobytes())
         if self.shop:
             content.update(repr((self.clock, self.shop)).encode())
+        if any(calendars := (self.shop.held, self.shop.own_hours, self.shop.down)):
+            content.update(repr(calendars).encode())
         return content.hexdigest()[:32]
 
     def with_releases(self, earliest: Sequence[Fraction], latest: Sequence[Fraction]) -> "Instance":

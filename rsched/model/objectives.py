@@ -9,7 +9,7 @@ import numpy as np
 
 from rsched.model.instance import Instance
 from rsched.model.lower_bounds import extreme_bounds
-from rsched.model.schedule import Schedule, completion_times, durations, extreme_makespans, makespan
+from rsched.model.schedule import Schedule, completion_times, durations, extreme_makespans
 from rsched.model.ticks import Ints, Mask
 
 
@@ -64,11 +64,6 @@ def regret_upper_bound(instance: Instance, schedule: Schedule) -> Fraction:
         least = np.minimum(least, extreme_bounds(instance) // instance.m)
         is_counted &= durations(instance, schedule) > 0
     return instance.units((extreme_makespans(instance, schedule) - least)[is_counted].max())
-
-
-def early_makespan(instance: Instance, schedule: Schedule) -> Fraction:
-    """The makespan when every job is released at its earliest."""
-    return instance.units(makespan(instance, schedule, instance.release_min))
 
 
 def relaxed_heads(instance: Instance) -> Heads:

@@ -2,8 +2,7 @@
 
 import operator
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -11,38 +10,12 @@ from numpy.typing import NDArray
 
 from rsched.errors import InputError, Problems, quote, suggest
 from rsched.model.instance import Instance
+from rsched.model.progress import Progress
 from rsched.model.shop import Started
 from rsched.model.ticks import Ints
 
 Plan = Mapping[str, Sequence[str]]
 Time = TypeVar("Time", np.int64, np.float64)
-
-
-@dataclass(frozen=True)
-class Progress:
-    """What has become of an earlier plan.
-
-    Attributes
-    ----------
-    started
-        The planner's entries.
-    added, dropped
-        Jobs that the plan did not have, and jobs of it that are no longer in the list.
-    busy
-        The machines that were busy when it was made, with the time until which each is taken.
-    """
-
-    started: tuple[Started, ...] = ()
-    added: tuple[str, ...] = ()
-    dropped: tuple[str, ...] = ()
-    busy: tuple[tuple[str, Fraction], ...] = ()
-
-    def applied_to(self, instance: Instance) -> Instance:
-        """The instance with these jobs started and these machines busy, unless its own shop says otherwise."""
-        shop = instance.shop
-        busy = (*shop.busy, *(entry for entry in self.busy if entry[0] not in dict(shop.busy)))
-        shop = replace(shop, started=self.started or shop.started, busy=busy)
-        return instance if shop == instance.shop else replace(instance, shop=shop)
 
 
 @dataclass(frozen=True, init=False)
@@ -178,7 +151,7 @@ def completion_times(instance: Instance, schedule: Schedule, releases: NDArray[T
     The recursion unrolls to C_k = P_k + max over l ≤ k of (r_l − P_{l−1}), with P the running sum of times.
     """
     finish = np.empty_like(releases)
-    for jobs, times in _machines(instance, schedule):
+    for jobs, times in machine_runs(instance, schedule):
         done = times.cumsum()
         finish[..., jobs] = done + np.maximum.accumulate(releases[..., jobs] - (done - times), axis=-1)
     return finish
@@ -192,7 +165,7 @@ def makespan(instance: Instance, schedule: Schedule, releases: Ints) -> int:
 def durations(instance: Instance, schedule: Schedule) -> Ints:
     """Each job's time on the machine that runs it."""
     duration = np.empty(instance.n, np.int64)
-    for jobs, times in _machines(instance, schedule):
+    for jobs, times in machine_runs(instance, schedule):
         duration[jobs] = times
     return duration
 
@@ -200,7 +173,7 @@ def durations(instance: Instance, schedule: Schedule) -> Ints:
 def tails(instance: Instance, schedule: Schedule) -> Ints:
     """The time of each job and of all after it on its machine, so that Cmax(x, r) = max(r + tails)."""
     tail = np.empty(instance.n, np.int64)
-    for jobs, times in _machines(instance, schedule):
+    for jobs, times in machine_runs(instance, schedule):
         tail[jobs[::-1]] = times[::-1].cumsum()
     return tail
 
@@ -211,7 +184,7 @@ def extreme_makespans(instance: Instance, schedule: Schedule) -> Ints:
     return np.maximum(instance.release_max + tail, (instance.release_min + tail).max())
 
 
-def _machines(instance: Instance, schedule: Schedule) -> Iterator[tuple[Ints, Ints]]:
+def machine_runs(instance: Instance, schedule: Schedule) -> Iterator[tuple[Ints, Ints]]:
     """Each machine's jobs with their times. A placeholder that delays no job takes none."""
     for i, sequence in enumerate(schedule.sequences):
         jobs, is_idle = np.array(sequence, np.int64), len(sequence) == 1 and sequence[0] in instance.placeholders

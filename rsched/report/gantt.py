@@ -14,14 +14,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from wcwidth import wcswidth
 
-from rsched.errors import InputError, quote
+from rsched.errors import InputError, counted, quote
 from rsched.model.objectives import OBJECTIVES
-from rsched.model.schedule import completion_times, durations, extreme_scenario, makespan
+from rsched.model.schedule import extreme_scenario
 from rsched.model.ticks import Floats, Ints, decimal_text
 from rsched.report.figure import BLUE, GREEN, VERMILION, literal
 from rsched.report.names import head, shorten
-from rsched.report.narrative import amount_text
 from rsched.report.time_axis import SEAM, TimeAxis
+from rsched.report.words import amount_text
 from rsched.shop.result import Evaluation
 
 _FILLS = ("#BBDDF2", "#E3E3E3")  # neighbours alternate in lightness as well as hue
@@ -29,6 +29,13 @@ _INKS = (BLUE, "#555555")
 _CRITICAL = "#F6B26B"
 _STARTED: dict[str, Any] = {"facecolor": "#A8DCC3", "edgecolor": GREEN}
 _BUSY: dict[str, Any] = {"facecolor": "white", "edgecolor": "#777777", "hatch": "////"}
+_OFF: dict[str, Any] = {"facecolor": "#F4F4F4", "edgecolor": "#777777", "hatch": "xxxx"}
+# By a job's mark in the timetable.
+_LATE: dict[str, dict[str, Any]] = {
+    "late": {"facecolor": "#F0A8A0", "edgecolor": "#9C1C0E"},
+    "at risk": {"facecolor": "#FAF0A0", "edgecolor": "#9C1C0E", "linestyle": "--"},
+}
+_LATE_WORDS = {"late": "late whatever happens", "at risk": "late only if material is"}
 _NOW: dict[str, Any] = {"color": GREEN, "linewidth": 1.8}
 _END: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 _BAR = (-0.44, 0.04)  # a row spans −0.5 to 0.5; its windows lie below its bars
@@ -48,7 +55,7 @@ def gantt(result: Evaluation, ax: Axes | None = None, *, scenario: Literal["earl
 
     With no `ax`, a new figure shows both scenarios. With one, `scenario` is drawn on it: "early" for every job
     at its earliest release, or "worst" for the critical job at its latest. Where no late job is to blame, as with no
-    regret, "worst" has every job late. The axis runs in working time.
+    regret, and where there are due dates, "worst" has every job late. The axis runs in working time.
     """
     if scenario not in ("early", "worst"):
         raise InputError(f"the scenario is 'early' or 'worst', not {quote(scenario)}")
@@ -74,16 +81,18 @@ def gantt(result: Evaluation, ax: Axes | None = None, *, scenario: Literal["earl
 
 def _blamed(result: Evaluation) -> str | None:
     """The job whose late release makes the worst case, if there is one."""
-    return result.late_job if result.value else None
+    return result.late_job if result.value and not result.due else None
 
 
 def _legend(result: Evaluation) -> list[Artist]:
-    shop = result.instance.shop
+    shop, marks = result.instance.shop, set(result.due.marks().values() if result.due else ())
     entries = [
         (True, Patch(facecolor=_FILLS[0], edgecolor=_INKS[0], label="job")),
         (_blamed(result), Patch(facecolor=_CRITICAL, edgecolor=VERMILION, linewidth=2, label="critical job (▼)")),
+        *((mark in marks, Patch(label=words, **_LATE[mark])) for mark, words in _LATE_WORDS.items()),
         (shop.started, Patch(label="started", **_STARTED)),
         (shop.still_busy, Patch(label="busy", **_BUSY)),
+        (any(result.workload.off), Patch(label="machine off", **_OFF)),
         (True, Line2D([], [], color=_INKS[0], marker="|", label="release window")),
         (True, Line2D([], [], color=_INKS[0], marker="o", markersize=4, ls="", label="release in this scenario")),
         (shop.has_breaks, Line2D([], [], color=SEAM, marker="|", markersize=11, mew=3, ls="", label="closed")),
@@ -103,13 +112,13 @@ class _Chart:
         self._critical = None if (job := _blamed(result)) is None else plain.jobs.index(job)
         late = plain.release_max if self._critical is None else extreme_scenario(plain, self._critical)
         releases = late if scenario == "worst" else plain.release_min
-        finish = completion_times(plain, schedule, releases)
-        self._makespan = plain.units(finish.max())
-        self._last = plain.units(max(makespan(plain, schedule, late), plain.release_max.max()))
-        self._lo, self._hi, self._release, self._start, self._finish = (
-            ticks[:n] / plain.scale
-            for ticks in (plain.release_min, plain.release_max, releases, finish - durations(plain, schedule), finish)
+        start, finish = work.times(schedule, releases)
+        self._makespan = work.units(finish.max())
+        self._last = max(work.units(work.times(schedule, late)[1].max()), plain.units(plain.release_max.max()))
+        self._lo, self._hi, self._release = (
+            ticks[:n] / plain.scale for ticks in (plain.release_min, plain.release_max, releases)
         )
+        self._start, self._finish = (fine[:n].astype(np.float64) * float(work.units(1)) for fine in (start, finish))
         self._row = schedule.assignment()[:n]
         position: Ints = np.zeros(plain.n, np.int64)
         for jobs in schedule.sequences:
@@ -131,7 +140,38 @@ class _Chart:
         if bars:
             self._bars()
             self._windows()
-        self._labels(bars + self._taken())
+        bars += self._taken()
+        self._late(bars)
+        self._off()
+        self._labels([self._longest_part(bar) for bar in bars])
+
+    def _late(self, bars: list[_Bar]) -> None:
+        marks = self._result.due.marks() if self._result.due else {}
+        for mark, style in _LATE.items():
+            self._draw_boxes([bar for bar in bars if marks.get(bar.name) == mark], linewidths=1.1, **style)
+
+    def _off(self) -> None:
+        """Over the bars, so that a job is seen to pause."""
+        first, last = self._first, self._last
+        stretches = [
+            _Bar("", i, float(max(start, first)), float(min(end, last)))
+            for i, spans in enumerate(self._work.off)
+            for start, end in spans
+            if start < last and end > first
+        ]
+        self._draw_boxes(stretches, linewidths=0.4, zorder=2.2, **_OFF)
+
+    def _longest_part(self, bar: _Bar) -> _Bar:
+        """Between the job's pauses."""
+        pauses = [span for span in self._work.off[bar.row] if span[0] < bar.finish and span[1] > bar.start]
+        edges = [bar.start, *(float(time) for span in pauses for time in span), bar.finish]
+        start, finish = max(zip(edges[::2], edges[1::2], strict=True), key=lambda part: part[1] - part[0])
+        return bar._replace(start=start, finish=finish)
+
+    def _draw_boxes(self, bars: list[_Bar], **style: Any) -> None:
+        if bars:
+            _, rows, starts, finishes = map(np.array, zip(*bars, strict=True))
+            self._ax.add_collection(PolyCollection(_boxes(rows, starts, finishes), **style))
 
     def _colours(self, pair: tuple[str, str], critical: str) -> list[str]:
         return [critical if j == self._critical else pair[k % 2] for j, k in enumerate(self._position)]
@@ -158,9 +198,11 @@ class _Chart:
         result, instance = self._result, self._result.instance
         end = instance.moment(self._work.calendar.finish(self._makespan) if self._work.waiting else result.ends[0])
         if self._scenario == "early":
-            return f"Every job is early\nThe plan ends at {end}"
+            return f"Every job is early\nThe plan ends at {end}{self._late_count()}"
         blamed, objective = _blamed(result), OBJECTIVES[result.objective]
         title = "Every job is late" if blamed is None else f"Worst case: {shorten(blamed, 30)} is late"
+        if result.due:
+            return f"{title}\nThe plan ends at {end}{self._late_count()}"
         if not objective.is_regret:
             return f"{title}\nThe plan ends at {end}"
         regret = amount_text(instance, result.value) if instance.clock else decimal_text(result.value)
@@ -170,6 +212,12 @@ class _Chart:
         if blamed is None:
             return f"{title}\nThe plan ends at {end}. It has a {regret}"
         return f"{title} ({regret})\nThe plan ends at {end}; with every job late, at {instance.moment(result.ends[1])}"
+
+    def _late_count(self) -> str:
+        if (due := self._result.due) is None:
+            return ""
+        count = len(due.always_late if self._scenario == "early" else due.late)
+        return f", and misses {counted(count, 'due date') if count else 'no due date'}"
 
     def _bars(self) -> None:
         corners = _boxes(self._row, self._start, self._finish)
@@ -194,9 +242,7 @@ class _Chart:
         shown = (job for job in self._work.taken if job.finish >= self._first)
         started = [bar(entry.job, entry.machine, start, finish) for entry, start, finish in shown]
         for bars, style in ((busy, _BUSY), (started, _STARTED)):
-            if bars:
-                boxes = _boxes(*map(np.array, list(zip(*bars, strict=True))[1:]))
-                self._ax.add_collection(PolyCollection(boxes, linewidths=0.6, **style))
+            self._draw_boxes(bars, linewidths=0.6, **style)
         return started
 
     def _windows(self) -> None:

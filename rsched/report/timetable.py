@@ -14,12 +14,12 @@ from rsched.formats.cells.grid import name_of
 from rsched.model.clock import time_of_day
 from rsched.model.ticks import decimal_text
 from rsched.report.names import shorten
-from rsched.shop.result import Evaluation, PlanResult, Result
+from rsched.shop.result import Evaluation, PlanResult
 from rsched.shop.timetable import Slot, with_unlisted
 
 WIDTH = 100  # columns
 _NARROWEST_NAME = 12  # columns, below which a name is not cut any further
-_RANGES = ("Release", "Start", "Finish")
+_RANGES = ("Release", "Start", "Finish", "Due")
 
 Range = Callable[[Fraction, Fraction], str]
 Groups = list[tuple[str, list[tuple[str, ...]]]]  # each machine with its rows
@@ -39,7 +39,11 @@ def timetable_text(result: Evaluation) -> str:
         "Release": [shown(slot.release_min, slot.release_max) if slot.position else "" for slot in slots],
         "Start": [shown(slot.earliest_start, slot.latest_start) for slot in slots],
         "Finish": [shown(slot.earliest_finish, slot.latest_finish) for slot in slots],
-    } | ({"Note": [marks.get(slot.job, "") for slot in slots]} if marks else {})
+    }
+    if instance.due:
+        columns["Due"] = _due_texts(result, slots, shown)
+    if marks:
+        columns["Note"] = [marks.get(slot.job, "") for slot in slots]
     machines = [printable(machine) for machine in instance.machines]
     has_headings = _width(columns | {"Machine": machines}) - 2 > WIDTH
     if _width(columns) > WIDTH:
@@ -54,9 +58,10 @@ def timetable_text(result: Evaluation) -> str:
         ):
             columns[title] = cells
     rows, counts = zip(*columns.values(), strict=True), Counter(slot.machine for slot in slots)
-    busy = dict(instance.shop.still_busy)
+    states = {down.machine: "(down)" for down in instance.shop.down if down.end > (instance.shop.now or 0)}
+    states |= dict.fromkeys(instance.shop.never_on, "(off)") | dict.fromkeys(dict(instance.shop.still_busy), "(busy)")
     groups = [
-        list(islice(rows, counts[machine])) or [("(busy)" if machine in busy else "(idle)", *[""] * (len(columns) - 1))]
+        list(islice(rows, counts[machine])) or [(states.get(machine, "(idle)"), *[""] * (len(columns) - 1))]
         for machine in instance.machines
     ]
     sides = ["right" if title == "Time" or (title in _RANGES and not instance.clock) else "left" for title in columns]
@@ -80,17 +85,34 @@ def _laid_out(titles: list[str], sides: list[str], groups: Groups, *, has_headin
 
 def _details(result: Evaluation, slots: list[Slot]) -> Iterator[tuple[str, list[str]]]:
     for title, cells in result.instance.details.items() if isinstance(result, PlanResult) else ():
+        if result.instance.due and title == result.instance.order_titles[0]:
+            continue
         texts = dict(zip(result.instance.jobs, map(name_of, cells), strict=True))
         yield printable(title), [printable(texts.get(slot.job, "").removesuffix(" 00:00:00")) for slot in slots]
 
 
 def _marks(result: Evaluation, slots: list[Slot]) -> dict[str, str]:
-    marks, work = {}, result.workload
-    if isinstance(result, Result) and result.change:
-        marks = {job: "reordered" if source == target else "moved" for job, source, target in result.change.moved}
-        marks |= dict.fromkeys(result.change.added, "new")
-    marks |= {job.entry.job: "done" if job.entry.job in work.done else "running" for job in work.taken}
-    return marks | {slot.job: "running, unlisted" for slot in slots if not slot.position}
+    return result.job_notes() | {slot.job: "running, unlisted" for slot in slots if not slot.position}
+
+
+def _due_texts(result: Evaluation, slots: list[Slot], shown: Range) -> list[str]:
+    """A date that the timetable's short form could not tell from another is given whole. A day's end is that day."""
+    instance, clock = result.instance, result.instance.clock
+    dates = dict(zip(instance.jobs, instance.due, strict=True))
+    first, last = (end(end(slot[4:]) for slot in slots) for end in (min, max))
+
+    def text(due: Fraction | None) -> str:
+        if due is None:
+            return ""
+        if not (clock and clock.origin):
+            return instance.moment(due)
+        is_days_end = instance.moment(due)[11:16] == "00:00"
+        within = due - Fraction(10**6, clock.microseconds) if is_days_end else due
+        is_near = instance.moment(first)[:10] <= instance.moment(within)[:10] <= instance.moment(last)[:10]
+        whole = shown(within, within) if is_near else instance.moment(within)
+        return whole.rpartition(" ")[0] if is_days_end else whole
+
+    return [text(dates.get(slot.job)) for slot in slots]
 
 
 def _range_writer(result: Evaluation, slots: list[Slot]) -> Range:

@@ -16,6 +16,7 @@ from rsched.shop.earlier import EarlierPlan
 from rsched.shop.judge import Judge
 from rsched.shop.result import Change, Move, Result
 from rsched.shop.search.stability import Stabiliser
+from rsched.shop.timetable import plan_ends
 
 _PLACING_MOVES = 10**6  # for finding machines for the new jobs, where the others keep theirs
 _ROUNDS = 4  # of trying that under the optimistic heads
@@ -50,7 +51,7 @@ def nearest(judge: Judge, carried: Schedule, new: Schedule) -> Schedule:
 
 
 def revised(judge: Judge, earlier: EarlierPlan, algorithm: str) -> Result:
-    """For `solve`, which has no second aim: the earlier plan unless another is better, and then few moves."""
+    """For `solve`, which has no other aim: the earlier plan unless another is better, and then few moves."""
     carried = earlier.schedule
     judge.certify(carried)
     if (best := judge.best(carried, judge.found.schedule)) is not carried:
@@ -62,10 +63,19 @@ def change_of(judge: Judge, earlier: EarlierPlan, new: Schedule) -> Change:
     """How a schedule of `work.plain` differs from the earlier plan."""
     carried, progress = earlier.schedule, earlier.progress
     (old_least, old_most), (new_least, new_most) = judge.limits(carried), judge.limits(new)
-    gain = Interval(plain(max(old_least - new_most, Fraction(0))), plain(old_most - new_least))
-    moved = moves_between(judge.work.plain, carried, new, progress.added)
-    stays = new == carried
-    return Change(moved, progress.added, progress.dropped, judge.interval(carried), Interval(0, 0) if stays else gain)
+    least_gain = old_least - new_most
+    if old_most >= new_most:  # or else the new plan has given some of the objective for less tardiness
+        least_gain = max(least_gain, Fraction(0))
+    return Change(
+        moved=moves_between(judge.work.plain, carried, new, progress.added),
+        added=progress.added,
+        dropped=progress.dropped,
+        carrying_on=judge.interval(carried),
+        gain=Interval(0, 0) if new == carried else Interval(plain(least_gain), plain(old_most - new_least)),
+        promised=progress.promised,
+        carrying_on_end=plan_ends(judge.work, carried)[1],
+        carrying_on_due=judge.due(carried),
+    )
 
 
 def moves_between(instance: Instance, old: Schedule, new: Schedule, added: Iterable[str]) -> tuple[Move, ...]:

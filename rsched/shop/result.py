@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rsched.model.findings import Interval, Optima, Proof, TracePoint
 from rsched.model.instance import Instance
+from rsched.model.progress import Outlook
 from rsched.model.schedule import Schedule
-from rsched.model.shop import Started
+from rsched.model.shop import Hold, Started
 from rsched.model.ticks import plain
+from rsched.shop.due import Due, due_of
 from rsched.shop.sampling import Sampled
 from rsched.shop.timetable import Slot, plan_ends, timetable
-from rsched.shop.workload import Workload
+from rsched.shop.workload import Workload, held_job
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,13 +37,17 @@ class Change:
     carrying_on
         The objective if the earlier plan went on, with each new job put in by its release.
     gain
-        How much better the new plan is. It is zero where the earlier one stays.
+        How much better the new plan is. It is zero where the earlier one stays, and may be less with due dates.
     reordering, moving
         From `plan`: the objective if every job keeps its machine, and if jobs may change machine.
     carrying_on_sampled
         From `plan`: the earlier plan on typical days.
     move_threshold
         From `plan`: the waiting that a change of machine must save, unless it lowers the objective.
+    promised
+        The latest end and the late jobs that the earlier plan gave when it was made, if its file says.
+    carrying_on_end, carrying_on_due, reordering_due, moving_due
+        The latest end by the clock if it went on, and how each of the three plans keeps any due dates.
     """
 
     moved: tuple[Move, ...]
@@ -53,6 +59,11 @@ class Change:
     moving: Interval | None = None
     carrying_on_sampled: Sampled | None = None
     move_threshold: float | None = None
+    promised: Outlook | None = None
+    carrying_on_end: Fraction | None = None
+    carrying_on_due: Due | None = None
+    reordering_due: Due | None = None
+    moving_due: Due | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
@@ -62,6 +73,7 @@ class Change:
             "dropped": list(self.dropped),
             **_records(self, "carrying_on", "gain", "reordering", "moving", "carrying_on_sampled"),
             **({} if self.move_threshold is None else {"move_threshold": self.move_threshold}),
+            **({"carrying_on_due": self.carrying_on_due.to_dict()} if self.carrying_on_due else {}),
         }
 
 
@@ -74,7 +86,8 @@ class Evaluation:
     value
         The objective; for `regret`, the upper end of `regret`.
     relaxed_regret
-        Eq. (18), an upper bound on the true worst-case regret.
+        Eq. (18), an upper bound on the true worst-case regret. Like `regret_bound`, it is None where the machines'
+        calendars differ before the plan ends.
     regret
         The true worst-case regret, eq. (4); None unless it is the objective.
     regret_bound
@@ -95,9 +108,9 @@ class Evaluation:
     schedule: Schedule
     objective: str
     value: float
-    relaxed_regret: float
+    relaxed_regret: float | None
     regret: Interval | None
-    regret_bound: float
+    regret_bound: float | None
     critical_job: str | None
     early_makespan: float
     worst_makespan: float
@@ -133,6 +146,35 @@ class Evaluation:
         """When the plan ends by the clock, with every job early and with every job late."""
         return plan_ends(self.workload, self.remaining)
 
+    @cached_property
+    def due(self) -> Due | None:
+        """How the plan keeps its due dates, if the list has any."""
+        return due_of(self.workload, self.slots()) if self.instance.due else None
+
+    @property
+    def held(self) -> list[Hold]:
+        """The holds that have ended, and that a later plan needs to know, as the job that ran then has no finish."""
+        shop = self.instance.shop
+        ended = (hold for hold in dict.fromkeys((*shop.held, *shop.busy)) if hold not in shop.still_busy)
+        return [hold for hold in ended if held_job(shop, hold) is not None]
+
+    def job_notes(self) -> dict[str, str]:
+        """In a word or two, what a timetable should say of some jobs."""
+        work, notes = self.workload, dict[str, list[str]]()
+        marks = [
+            self._change_marks(),
+            {job.entry.job: "done" if job.entry.job in work.done else "running" for job in work.taken},
+            {job: "pinned" for job in self.instance.shop.pinned if job in work.plain.jobs},
+            dict.fromkeys(work.overdue(), "arrived?"),
+            self.due.marks() if self.due else {},
+        ]
+        for job, mark in (pair for some in marks for pair in some.items()):
+            notes.setdefault(job, []).append(mark)
+        return {job: ", ".join(own) for job, own in notes.items()}
+
+    def _change_marks(self) -> dict[str, str]:
+        return {}
+
     def typical_end(self, sampled: Sampled) -> Fraction:
         """When a typical day ends by the clock, to about the minute."""
         end, clock = Fraction(sampled.mean_makespan), self.instance.clock
@@ -160,6 +202,8 @@ class Evaluation:
             fields["regret"] = self.regret._asdict()
         for name in ("regret_bound", "critical_job", "early_makespan", "worst_makespan"):
             fields[name] = getattr(self, name)
+        if self.due:
+            fields["due"] = self.due.to_dict()
         fields |= _records(self, "sampled")
         fields |= {"seconds": round(self.seconds, 6), "schedule": self.plan}
         if clock := self.instance.clock:
@@ -170,9 +214,20 @@ class Evaluation:
         if (now := self.instance.shop.now) is not None:
             fields["now"] = self.instance.shown(now)
             fields["started"] = list(map(self._record, self.instance.shop.started))
-        if busy := self.instance.shop.still_busy:
-            fields["busy_until"] = {machine: self.instance.shown(time) for machine, time in busy}
-        return fields
+        return fields | self._remembered()
+
+    def _remembered(self) -> dict[str, Any]:
+        """What a later plan takes over from this one."""
+        shop, shown = self.instance.shop, self.instance.shown
+        fields = {
+            "busy_until": {machine: shown(time) for machine, time in shop.still_busy},
+            "was_busy_until": [{"machine": machine, "until": shown(time)} for machine, time in self.held],
+            "down": [
+                {"machine": machine, "from": shown(start), "until": shown(end)} for machine, start, end in shop.down
+            ],
+            "pinned": list(shop.pinned),
+        }
+        return {key: value for key, value in fields.items() if value}
 
     def _record(self, job: Started) -> dict[str, Any]:
         start, finish = (None if time is None else self.instance.shown(time) for time in (job.start, job.finish))
@@ -195,6 +250,9 @@ class Result(Evaluation):
         "optimal" only where that bound meets the value, else "feasible".
     first_come, first_come_sampled
         From `plan`: the objective of first come, first served, and that rule on the typical days of `sampled`.
+        The rule is a fixed order, which waits for a job that is late.
+    live_sampled
+        From `plan`: the same days with no plan, where each job, as it comes, joins the machine that ends it first.
     change
         Where an earlier plan was revised: what moved, and what that gains.
     trace
@@ -207,6 +265,7 @@ class Result(Evaluation):
     first_come: Interval | None = None
     change: Change | None = None
     first_come_sampled: Sampled | None = None
+    live_sampled: Sampled | None = None
     trace: tuple[TracePoint, ...] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -216,13 +275,19 @@ class Result(Evaluation):
         return {
             "algorithm": self.algorithm,
             **super().to_dict(),
-            **_records(self, "first_come", "first_come_sampled"),
+            **_records(self, "first_come", "first_come_sampled", "live_sampled"),
             **change,
             **trace,
         }
 
     def _bound(self) -> dict[str, Any]:
         return {"lower_bound": self.lower_bound, "status": self.status}
+
+    def _change_marks(self) -> dict[str, str]:
+        if not self.change:
+            return {}
+        moved = {job: "reordered" if source == target else "moved" for job, source, target in self.change.moved}
+        return moved | dict.fromkeys(self.change.added, "new")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -232,6 +297,7 @@ class PlanResult(Result):
     sampled: Sampled
     first_come: Interval
     first_come_sampled: Sampled
+    live_sampled: Sampled
 
 
 def _records(owner: object, *names: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import numbers
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from rsched.errors import InputError, quote
 from rsched.limits import MAX_SCENARIOS
 from rsched.model.instance import Instance
-from rsched.model.schedule import Schedule, completion_times
+from rsched.model.schedule import Schedule
 from rsched.model.ticks import Floats
 from rsched.shop.workload import Workload
 
@@ -42,16 +42,23 @@ def draw(instance: Instance, count: int, random: np.random.Generator) -> Floats:
 def sample(
     work: Workload, schedule: Schedule, scenarios: int, seed: int = 0, stop: threading.Event | None = None
 ) -> Sampled:
-    """Run a schedule of `work.plain` on typical days, which depend on the instance and the seed alone.
+    """Run a schedule of `work.plain` on typical days."""
+    return sample_rule(work, lambda releases: work.times(schedule, releases)[1], scenarios, seed, stop)
 
-    The mean flow time is that of the jobs that have not started, none of which is released before now. Each
-    block of days is a sample of its own, so `stop` may end the work after any.
+
+def sample_rule(
+    work: Workload, rule: Callable[[Floats], Floats], scenarios: int, seed: int = 0, stop: threading.Event | None = None
+) -> Sampled:
+    """Run a rule, which turns releases in ticks into finishes in fine ticks, on typical days.
+
+    The days depend on the instance and the seed alone. The mean flow time is that of the jobs that have not started,
+    none of which is released before now. Each block of days is a sample of its own, so `stop` may end the work early.
     """
     check_scenarios(scenarios)
     plain, waiting = work.plain, len(work.waiting)
     makespans, flow = [], 0.0
     for releases in _blocks(plain, scenarios, np.random.default_rng(seed)):
-        finish = completion_times(plain, schedule, releases)
+        finish = rule(releases) / work.downtime.per_tick
         makespans.append(finish.max(axis=1))
         flow += (finish - releases)[:, :waiting].sum()
         if stop and stop.is_set():

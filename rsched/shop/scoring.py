@@ -76,19 +76,28 @@ def _measure(
 ) -> tuple[Evaluation, Fraction]:
     instance, objective = work.plain, objectives.OBJECTIVES[settings.objective]
     schedule = stand_ins_first(instance, solution.schedule)
-    least, worst = _bracket(instance, replace(solution, schedule=schedule), objective)
-    relaxed = worst if objective is objectives.RELAXED else objectives.relaxed_regret(instance, schedule)
+    early, late = work.ends(schedule)
+    if work.meets_downtime(schedule):
+        if objective.is_regret or proof:
+            raise work.refusal("neither a regret nor a proof can be given; use rsched plan")
+        least, worst = late, objectives.WorstCase(late, work.last_cause(schedule))
+        relaxed = regret_bound = None
+    else:
+        least, worst = _bracket(instance, replace(solution, schedule=schedule), objective)
+        paper = worst if objective is objectives.RELAXED else objectives.relaxed_regret(instance, schedule)
+        relaxed = plain(paper.value)
+        regret_bound = plain(objectives.regret_upper_bound(instance, schedule))
     evaluation = Evaluation(
         instance=work.instance,
         schedule=work.widen(schedule),
         objective=settings.objective,
         value=plain(worst.value),
-        relaxed_regret=plain(relaxed.value),
+        relaxed_regret=relaxed,
         regret=Interval(plain(least), plain(worst.value)) if objective.needs_optima else None,
-        regret_bound=plain(objectives.regret_upper_bound(instance, schedule)),
+        regret_bound=regret_bound,
         critical_job=instance.jobs[worst.job] if worst.job < len(work.waiting) else None,
-        early_makespan=plain(objectives.early_makespan(instance, schedule)),
-        worst_makespan=plain(objectives.worst_makespan(instance, schedule).value),
+        early_makespan=plain(early),
+        worst_makespan=plain(late),
         seconds=time.perf_counter() - settings.started,
         proof=proof,
         optima=Optima(*solution.optima) if objective.needs_optima and solution.optima else None,

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from rsched.model.schedule import Schedule, completion_times, durations, makespan
+from rsched.model.schedule import Schedule
 from rsched.shop.workload import Workload
 
 
@@ -28,9 +28,8 @@ def timetable(work: Workload, narrow: Schedule) -> list[Slot]:
     Releases are as given, and started jobs have their own times.
     """
     instance, plain, calendar = work.instance, work.plain, work.calendar
-    time = durations(plain, narrow)
-    early, late = (completion_times(plain, narrow, releases) for releases in (plain.release_min, plain.release_max))
-    starts, finishes = ([[*map(plain.units, ends - before)] for ends in (early, late)] for before in (time, 0))
+    early, late = (work.times(narrow, releases) for releases in (plain.release_min, plain.release_max))
+    starts, finishes = ([[*map(work.units, column)] for column in columns] for columns in zip(early, late, strict=True))
     if instance.shop.has_breaks:
         starts = [[*map(calendar.start, column)] for column in starts]
         finishes = [[*map(calendar.finish, column)] for column in finishes]
@@ -58,12 +57,11 @@ def with_unlisted(work: Workload, slots: list[Slot]) -> list[Slot]:
 
 def plan_ends(work: Workload, narrow: Schedule) -> tuple[Fraction, Fraction]:
     """When every listed job is done, with every job early and with every job late."""
-    plain = work.plain
     if not work.waiting:
         times = started_times(work)
         last = max(times[job][1] for job in work.instance.jobs)
         return last, last
-    early, late = (plain.units(makespan(plain, narrow, ends)) for ends in (plain.release_min, plain.release_max))
+    early, late = work.ends(narrow)
     return work.calendar.finish(early), work.calendar.finish(late)
 
 

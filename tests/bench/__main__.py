@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from rsched.experiment.environment import environment
-from tests.bench import measure, methods, proofs, public, quality, reading, runner, shops, speed, week
+from tests.bench import measure, methods, orders, proofs, public, quality, reading, runner, shops, speed, week
 
 PARTS = {
     part.__name__: part
@@ -13,6 +13,7 @@ PARTS = {
         *(quality.relaxed, quality.regret, quality.cells, shops.shop, shops.hard, shops.large, shops.threads),
         *(public.public, public.identical, public.near, proofs.unsolved, proofs.proofs),
         *(methods.methods, runner.runner, week.week, week.flow),
+        *(orders.orders, orders.tardiness, orders.live),
     )
 }
 

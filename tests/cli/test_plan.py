@@ -65,7 +65,7 @@ def test_one_day(cli, write, save):
     )
     assert (second[one]["remark"], second["Rush order"]["change"]) == ("new tool", "new")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert (book.sheetnames, book["Phones"]["A1"].value) == (["Plan", "Summary", "Phones"], "stores: 214")
+    assert (book.sheetnames, book["Phones"]["A1"].value) == (["Plan", "Summary", "By machine", "Phones"], "stores: 214")
     change = again["change"]
     assert change["gain"]["lower"] == change["carrying_on"]["lower"] - again["value"] > 0
     elsewhere = {job for job in first if first[job]["machine"] != second[job]["machine"]}
@@ -82,7 +82,7 @@ def test_plan_is_solve_with_the_true_regret(cli):
     planned, solved = (
         json.loads(cli(*line, path, "--json").stdout) for line in (["plan"], ["solve", "--objective=regret"])
     )
-    assert planned.keys() - solved.keys() == {"sampled", "first_come", "first_come_sampled"}
+    assert planned.keys() - solved.keys() == {"sampled", "first_come", "first_come_sampled", "live_sampled"}
     assert solved.keys() < planned.keys()
     assert (planned["objective"], planned["regret"]) == ("regret", solved["regret"])
 

@@ -7,12 +7,12 @@ import threading
 import pytest
 
 import rsched
-from rsched.model.schedule import Progress
+from rsched.model.progress import Progress
 from rsched.shop import judge
 from rsched.shop.rescheduling import moves_between
 from rsched.shop.search import flow
 from tests.literal import Paper
-from tests.shop.test_second_aim import flow_meter, single_moves, small_day
+from tests.shop.test_flow import flow_meter, single_moves, small_day
 from tests.support import DATA, HEADER, random_instance
 
 
@@ -87,7 +87,7 @@ def test_a_stop_ends_the_search(monkeypatch):
     stop.set()
     kernel = flow.try_moves
     monkeypatch.setattr(judge, "_HURRIED_SECONDS", 0)
-    monkeypatch.setattr(flow, "try_moves", lambda *given: tried.append(len(given[2])) or kernel(*given))
+    monkeypatch.setattr(flow, "try_moves", lambda *given: tried.append(len(given[4])) or kernel(*given))
     poor = rsched.Schedule([range(i, 30, 4) for i in range(4)])
     assert rsched.plan(instance, objective="makespan", time_limit=600, start=poor, stop=stop).change.moved
     assert set(tried) == {0}

@@ -45,6 +45,13 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, date) and duration_of(cell) is None
 
 
+def has_time_of_day(cell: Cell) -> bool:
+    """Whether a date has one. A spreadsheet does not tell a date alone from its midnight, so that counts as none."""
+    if isinstance(cell, str):
+        return bool(re.search(r":|\d\s*[ap]\.?m\b|[時时点]", with_colon(cell), re.IGNORECASE))
+    return isinstance(cell, datetime) and cell.time() != time()
+
+
 def on_day(day: Cell, clock: Cell) -> Cell:
     """A date and a time of day as one cell, as it would be typed."""
     if isinstance(day, datetime) and day.time() == time():

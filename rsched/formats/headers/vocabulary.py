@@ -191,6 +191,13 @@ class Vocabulary:
         "rilascio|aankomst|przyby|поступ|прибыт|готов|到达|到着|释放|就绪|开始|開始|投入|도착",
     )
     hints_at_deadline = _inside("due|deadline|finish|complet")
+    is_due = _whole(
+        "(?:job|order|customer)?(?:due(?:date|time|datetime|by|on|at)?|deadline|d[ij])",
+        "(?:delivery|promised?|required|needed?|ship|finish)(?:date|by)",
+        "(?:liefer|end|fertigstellungs)?termin|lieferdatum|frist|fällig(?:keit|am)?|échéance|plazo|prazo|scadenza",
+        "(?:fecha|dat[ae])(?:de|di)?(?:entrega|consegna|livraison|limite|vencimiento)|срок|交货期|交期|截止时间|納期|납기",
+    )
+    is_rank = _inside("prio|rank")
     hints_at_date = _any_word("date|day|week|shift|delay|time")
     hints_at_time = _inside(
         "duration|processing|time|hours|minutes|zeit|dauer|durée|tiempo|czas|время|时间|時間|시간",
@@ -250,6 +257,7 @@ class Vocabulary:
     )
     position_rank = _ranked("position", "pos|sequence|seq|order|rank|step|start|starttime|reihenfolge")
     started_rank = _ranked("started", "startedat|actualstart")
+    pinned_rank = _ranked("pinned")
     finished_rank = _ranked("finished", "finishedat|actual(?:finish|end)")
     processing_rank = _ranked("processing")
 

@@ -51,7 +51,14 @@ def check_headers(mapping: ColumnMapping) -> None:
 
 def check_saved(mapping: ColumnMapping) -> None:
     """Refuse a formula with no value in any column that may be needed."""
-    for column in (*mapping[Role.JOB], *mapping[Role.DURATION], *mapping[Role.RELEASE], *mapping.candidates):
+    of_orders = mapping[Role.DUE] + mapping[Role.WEIGHT]
+    for column in (
+        *mapping[Role.JOB],
+        *mapping[Role.DURATION],
+        *mapping[Role.RELEASE],
+        *of_orders,
+        *mapping.candidates,
+    ):
         if unsaved := next((cell for cell in column.filled if isinstance(cell, Unsaved)), None):
             raise unsaved.refusal()
 
@@ -274,6 +281,7 @@ def _text_as_times(mapping: ColumnMapping) -> Causes:
         cause = "is not a number, nor is anything in this column"
         if column.has_amounts:
             cause += "; a date belongs in the release columns, with the time"
+            cause += f"; if these are due dates, use {naming('--due', column)}"
         elif len(numbers) == 1 and numbered_alike(column.names[:LOOKED_AT]):
             named = f"{naming('--machines', column)} {propose_duration(mapping, numbers)}"
             cause += f"; if it names machines, use {named}"

@@ -13,8 +13,13 @@ from rsched.formats.jobs.table import Column
 def details(mapping: ColumnMapping, reading: Reading) -> dict[str, tuple[Cell, ...]]:
     """One cell for each job, by the column's title."""
     others, found = {*mapping.rest, *mapping[Role.IGNORED]}, dict[str, tuple[Cell, ...]]()
+    of_orders = {*mapping[Role.DUE], *mapping[Role.WEIGHT]}
     for column in mapping.table.columns if mapping.table.has_header else ():
-        if column in others and column.title and column.filled and _tells_of_job(mapping, column):
+        if (
+            column.title
+            and column.filled
+            and (column in of_orders or (column in others and _tells_of_job(mapping, column)))
+        ):
             with suppress(InputError):  # it differs between a job's rows
                 found.setdefault(column.title, tuple(map(_plain, reading.per_job(column).cells)))
     return found

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rsched.errors import printable, quote, suggest
+from rsched.errors import InputError, printable, quote, suggest
 from rsched.formats.headers.names import Names
 from rsched.formats.jobs.mapping import BY_FORM, ColumnMapping, Role
 from rsched.formats.jobs.spans import is_dated, time_between
@@ -21,7 +21,7 @@ def given_roles(table: JobTable, options: ReadOptions) -> ColumnMapping:
         mapping = mapping.assign(Role.JOB, [table.job], BY_FORM)
     elif options.job is not None:
         mapping = mapping.assign(Role.JOB, _each(mapping, [str(options.job)], "--job"), "by --job")
-    mapping = _duration(_releases(_machines(mapping)))
+    mapping = _orders(_duration(_releases(_machines(mapping))))
     counts = Counter(column for role in mapping.roles if role != Role.START for column in mapping[role])
     counts.update(column for column in mapping[Role.START] if column not in mapping[Role.RELEASE])
     if twice := [column for column, count in counts.items() if count > 1]:
@@ -55,9 +55,19 @@ def _duration(mapping: ColumnMapping) -> ColumnMapping:
     return mapping.assign(Role.DURATION, found, reason)
 
 
+def _orders(mapping: ColumnMapping) -> ColumnMapping:
+    options = mapping.options
+    if options.worth and options.weight is None:
+        raise InputError(f"{options.place('weights')}: say which column has those words, with --weight COLUMN")
+    for role, option, name in ((Role.DUE, "--due", options.due), (Role.WEIGHT, "--weight", options.weight)):
+        if name is not None:
+            mapping = mapping.assign(role, _each(mapping, [str(name)], option), f"by {option}")
+    return mapping
+
+
 def _each(mapping: ColumnMapping, names: Sequence[str], option: str) -> list[Column]:
     """One column for each name, in their order. A name that is no title may be several, with commas between."""
-    if len(names) == 1 and option != "--job" and not mapping.table.find(names[0]):
+    if len(names) == 1 and option in ("--release", "--duration") and not mapping.table.find(names[0]):
         names = [name.strip() for name in next(csv.reader([printable(names[0])], skipinitialspace=True))] or names
     found = [_named(mapping, [name], option) for name in names]
     if unclear := next((columns for columns in found if columns[1:]), None):

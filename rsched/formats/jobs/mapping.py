@@ -22,6 +22,8 @@ class Role(StrEnum):
     END = "the end of the job"
     RELEASE = "the release"
     DURATION = "the one duration"  # between a start and an end, it is no column of the table
+    DUE = "the due date"
+    WEIGHT = "the weight"
     TIMES = "a machine's times"
     FLAGS = "where the job may run"
     MACHINES = "names of machines"

@@ -1,5 +1,6 @@
 """What was read, in words. A wrong reading should be plain to anyone from these two lines."""
 
+from datetime import date, timedelta
 from fractions import Fraction
 
 from rsched.errors import counted, listing
@@ -8,6 +9,7 @@ from rsched.formats.jobs.table import titled
 from rsched.model.instance import Instance, numbered
 
 _SPELLED_OUT = 5  # machines
+_OF_ORDERS = {Role.DUE: "due dates", Role.WEIGHT: "weights"}
 
 
 def what_was_read(mapping: ColumnMapping, instance: Instance) -> str:
@@ -18,6 +20,7 @@ def what_was_read(mapping: ColumnMapping, instance: Instance) -> str:
         parts.append(f"jobs in {mapping.job}")
     if mapping[Role.RELEASE]:
         parts.append(f"releases in {titled(mapping[Role.RELEASE])}")
+    parts += [f"{what} in {titled(mapping[role])}" for role, what in _OF_ORDERS.items() if mapping[role]]
     is_series = names[_SPELLED_OUT:] and names == numbered("M", instance.m)
     machines = f"{names[0]} to {names[-1]}" if is_series else listing(names, 50)
     return f"read as {'; '.join(parts)}; {counted(instance.m, 'machine')}: {machines}"
@@ -41,7 +44,24 @@ def first_job(mapping: ColumnMapping, instance: Instance, known_unit: str | None
     assumed = f"; {unit} are assumed, and --unit names another unit" * bool(unit and not known_unit)
     job = instance.jobs[0] if instance.jobs[0][0].isalpha() else f"job {instance.jobs[0]}"
     arrives = arrives if mapping[Role.RELEASE] else "is there from the start"
-    return f"{job} {arrives}, and takes {', or '.join(takes)}{more}{assumed}"
+    return f"{job} {arrives}, and takes {', or '.join(takes)}{more}{_of_order(instance)}{assumed}"
+
+
+def _of_order(instance: Instance) -> str:
+    facts = []
+    if instance.due:
+        facts.append(_due(instance, instance.due[0]))
+    if instance.weights:
+        facts.append(f"has the weight {_amount(instance.weights[0], '')}")
+    return f"; it {' and '.join(facts)}" if facts else ""
+
+
+def _due(instance: Instance, due: Fraction | None) -> str:
+    if due is None:
+        return "has no due date"
+    if instance.clock and instance.clock.origin and instance.moment(due)[11:] == "00:00":
+        return f"is due at the end of {date.fromisoformat(instance.moment(due)[:10]) - timedelta(days=1)}"
+    return f"is due at {instance.moment(due)}"
 
 
 def _amount(time: Fraction, unit: str) -> str:

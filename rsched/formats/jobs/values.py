@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from itertools import chain
@@ -11,17 +12,18 @@ from typing import Any
 import numpy as np
 
 from rsched.errors import Problems, counted
-from rsched.formats.cells.contents import is_blank
+from rsched.formats.cells.contents import is_blank, window_in
 from rsched.formats.cells.grid import Cell, name_of, shown
 from rsched.formats.cells.numbers import NumberReader
 from rsched.formats.cells.times import clock_for, duration_of
 from rsched.formats.jobs.details import details
 from rsched.formats.jobs.mapping import ColumnMapping, Reading, Role
-from rsched.formats.jobs.spans import are_clock_times, moment_reader, read_cell, read_spans, release_ends
-from rsched.formats.jobs.table import ABSENT, Column, naming
+from rsched.formats.jobs.spans import are_clock_times, is_dated, moment_reader, read_cell, read_spans, release_ends
+from rsched.formats.jobs.table import ABSENT, Column, naming, titles
 from rsched.formats.jobs.warnings import about_minutes, about_night, about_numbers
 from rsched.formats.shop.nights import night_shift
 from rsched.formats.shop.options import with_shop
+from rsched.formats.shop.orders import read_due, read_weights
 from rsched.formats.source import faults_at
 from rsched.model.clock import MICROSECOND, UNIT_SECONDS
 from rsched.model.instance import Instance, check_span, numbered
@@ -58,9 +60,28 @@ class ValueReader:
         self._table.notes += self._notes(releases, times)
         with faults_at(self._table.name):
             instance = self._assemble(jobs, releases, times)
-        return with_shop(self._table.name, instance, self._options, self._unit)
+        return self._with_orders(with_shop(self._table.name, instance, self._options, self._unit, self._singles()))
+
+    def _singles(self) -> list[bool]:
+        """Whether each job's arrival is one time. A window whose ends are equal says that the job has come."""
+        columns = self._mapping[Role.RELEASE]
+        if (self._options.early, self._options.late) == (None, None) or len(columns) - is_dated(columns) != 1:
+            return [False] * len(self._rows.cells)
+        return [not window_in(cell) for cell in self._reading.per_job(columns[-1]).cells]
+
+    def _with_orders(self, instance: Instance) -> Instance:
+        options, delimiter = self._options, self._table.delimiter
+        for column in map(self._reading.per_job, self._mapping[Role.DUE]):
+            others = [*dict.fromkeys(self._releases), *(cell for timed in self._timed for cell in timed.filled)]
+            instance = replace(instance, due=read_due(instance, column, others, options, delimiter))
+        for column in map(self._reading.per_job, self._mapping[Role.WEIGHT]):
+            instance = replace(instance, weights=read_weights(column, options, delimiter))
+        columns = self._mapping[Role.DUE] + self._mapping[Role.WEIGHT]
+        return replace(instance, order_titles=tuple(titles(columns))) if columns else instance
 
     def _notes(self, releases: list[Any], times: Ints) -> Iterator[str]:
+        if (self._options.early, self._options.late) != (None, None) and not any(self._singles()):
+            yield "--early and --late change nothing, as no job's arrival is given as one time"
         if self._numbers.doubt:
             yield self._numbers.doubt
         if self._numbers.rounded:

@@ -49,6 +49,10 @@ def about_mapping(mapping: ColumnMapping) -> Notes:
         yield from _about_jobs(mapping)
     if mapping.guessed_times and not in_series(timed) and (ends := start_and_end(mapping, releases + left_out)):
         yield f"if a job takes the time from {ends[0]} to {ends[1]}, use {naming('--duration', *ends)}"
+    for column in mapping[Role.WEIGHT]:
+        if column.header.is_rank and not options.worth:
+            example = '--weights "1=5,2=2,3=1"'
+            yield f"a larger number in {column} matters more; if 1 is the most urgent, say so as in {example}"
     yield from _about_left_out(mapping, left_out)
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from rsched.errors import InputError, listing, quote
+from rsched.formats.cells.contents import flag
 from rsched.formats.cells.grid import Cell, Grid, Unsaved, clean, extent, name_of
 from rsched.formats.cells.json_text import as_rows, is_json, parse_json
 from rsched.formats.cells.text import text_grid
@@ -15,7 +16,11 @@ from rsched.formats.headers.header import header, surest
 from rsched.formats.source import Source
 
 TO_FILL_IN = ("started", "finished")
-HEADING, BUSY_UNTIL, PLANNED_AT = "The plan", " is busy until", "Planned at"  # labels in a workbook's summary
+_LATEST_FINISH = "latest_finish"
+PINNED, PIN_MARK = "pinned", "x"
+# Labels in a workbook's summary. Those that start with a space follow a machine's name.
+HEADING, PLANNED_AT = "The plan", "Planned at"
+BUSY_UNTIL, WAS_BUSY_UNTIL, DOWN = " is busy until", " was busy until", " is down from, until"
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class Entry:
     started: Cell = ""
     finished: Cell = ""
     processing: Cell = ""
+    pinned: Cell = ""
     cells: Mapping[str, Cell] = field(default_factory=dict)
     fault: str = ""
     number: int = 0
@@ -49,6 +55,11 @@ class Entry:
     def has_begun(self) -> bool:
         """Whether the planner has entered a time."""
         return self.started != "" or self.finished != ""
+
+    @property
+    def is_pinned(self) -> bool:
+        """Whether it has any mark but one that says no."""
+        return flag(self.pinned) is not False
 
 
 @dataclass(frozen=True)
@@ -62,9 +73,15 @@ class Entries:
     header, header_row
         The titles of all columns, and the number of their row.
     busy
-        The machines that were busy when the plan was made, each with its time under `finished`.
+        The machines that were or had been busy when the plan was made, each with its time under `finished`.
+    down
+        The downtime that it knew of, from `started` until `finished`.
     planned_at
-        When that was.
+        When it was made.
+    finishes
+        Each job's latest finish by it, if it has a timetable.
+    end, late
+        In JSON: its latest end as a plain number, and its late jobs.
     """
 
     name: str
@@ -74,11 +91,16 @@ class Entries:
     header_row: int = 1
     busy: Sequence[Entry] = ()
     planned_at: Cell = ""
+    down: Sequence[Entry] = ()
+    finishes: Mapping[str, Cell] = field(default_factory=dict)
+    end: Cell = ""
+    late: Sequence[str] | None = None
 
     @property
     def is_to_fill_in(self) -> bool:
         """Whether the plan has entries, or a column for them."""
-        return "started" in self.titles or "finished" in self.titles or any(row.has_begun for row in self.rows)
+        has_column = not self.titles.keys().isdisjoint((*TO_FILL_IN, PINNED))
+        return has_column or any(row.has_begun or row.is_pinned for row in self.rows)
 
     def place(self, entry: Entry, role: str = "") -> str:
         """The file and the row, and the column if a role is given."""
@@ -114,16 +136,19 @@ def table_entries(grid: Grid) -> Entries:
         fault = "the row has more cells than the header" if grid.delimiter and extent(cells) > len(head) else ""
         cells += [""] * (len(head) - len(cells))
         fields = {role: cells[k] for role, k in columns.items()}
-        for role in ("machine", "job"):
-            if isinstance(fields[role], Unsaved):
+        for role in ("machine", "job", PINNED):
+            if isinstance(fields.get(role), Unsaved):
                 raise fields[role].refusal()
+        for role in ("machine", "job"):
             fields[role] = name_of(fields[role])
         if not grid.delimiter and all(fields.get(role, "") == "" for role in ("job", *TO_FILL_IN)):
             continue  # a note or a total of the planner's
         titles += [f"column {k + 1}" for k in range(len(titles), extent(cells))]
         by_title = dict(zip(titles, cells, strict=False))
         entries.append(Entry(f"{grid.row_word} {number}", **fields, cells=by_title, fault=fault, number=number))
-    return Entries(grid.name, entries, {role: titles[k] for role, k in columns.items()}, titles, header_row)
+    finishes = {entry.job: entry.cells.get(_LATEST_FINISH, "") for entry in entries}
+    named = {role: titles[k] for role, k in columns.items()}
+    return Entries(grid.name, entries, named, titles, header_row, finishes=finishes)
 
 
 def _titles(head: Sequence[Cell]) -> list[str]:
@@ -140,15 +165,20 @@ def with_summary(entries: Entries, book: Workbook) -> Entries:
         with suppress(InputError):  # a sheet of the planner's own need not be readable
             grid = book.peek(sheet)
             rows = grid.rows(0) if any(cells[0] == HEADING for _, cells in grid.top) else ()
-            figures = [(k, name_of(cells[0]), cells[1]) for k, cells in rows if cells[1:] and cells[1] != ""]
-            planned_at = next((cell for _, label, cell in figures if label == PLANNED_AT), "")
-            busy = [
-                Entry(f"sheet {quote(sheet)}, row {k}", label.removesuffix(BUSY_UNTIL), "", finished=cell)
-                for k, label, cell in figures
-                if label.endswith(BUSY_UNTIL)
-            ]
-            if busy or planned_at != "":
-                return replace(entries, busy=busy, planned_at=planned_at)
+            planned_at: Cell = ""
+            busy, down = [], []
+            for k, (first, *times) in rows:
+                label, place = name_of(first), f"sheet {quote(sheet)}, row {k}"
+                start, end = [*times, "", ""][:2]
+                if label == PLANNED_AT:
+                    planned_at = start
+                elif label.endswith((BUSY_UNTIL, WAS_BUSY_UNTIL)) and start != "":
+                    machine = label.removesuffix(BUSY_UNTIL).removesuffix(WAS_BUSY_UNTIL)
+                    busy.append(Entry(place, machine, "", finished=start))
+                elif label.endswith(DOWN) and (start, end) != ("", ""):
+                    down.append(Entry(place, label.removesuffix(DOWN), "", started=start, finished=end))
+            if busy or down or planned_at != "":
+                return replace(entries, busy=busy, down=down, planned_at=planned_at)
     return entries
 
 
@@ -163,6 +193,7 @@ def _find(cells: Sequence[Cell]) -> dict[str, list[int]]:
         "position": surest(None if k in jobs else title.position_rank for k, title in enumerate(titles)),
         "started": surest(title.started_rank for title in titles),
         "finished": surest(title.finished_rank for title in titles),
+        PINNED: surest(title.pinned_rank for title in titles),
         "processing": surest(title.processing_rank for title in titles),
     }
 
@@ -176,21 +207,59 @@ def _header_score(cells: Sequence[Cell]) -> float:
 
 
 def _json_entries(name: str, document: Any) -> Entries:
-    begun, busy, fields = [], [], document if isinstance(document, dict) else {}
-    if plans := [value for key, value in fields.items() if header(key).key == "schedule" and isinstance(value, dict)]:
-        document, begun = plans[0], _records(name, fields["started"]).rows if fields.get("started") else []
-        if isinstance(times := fields.get("busy_until"), dict):
-            busy = [Entry("busy_until", machine, "", finished=clean(time)) for machine, time in times.items()]
     if not isinstance(document, dict):
         return _records(name, document)
-    entries = [replace(entry, place=f"started, {entry.place}") for entry in begun]
-    listed = {(entry.machine, entry.job) for entry in entries}
-    for machine, jobs in document.items():
+    plans = [value for key, value in document.items() if header(key).key == "schedule" and isinstance(value, dict)]
+    if not plans:
+        return Entries(name, _sequences(name, document, []))
+    begun = _records(name, document["started"]).rows if document.get("started") else []
+    rows = _sequences(name, plans[0], [replace(entry, place=f"started, {entry.place}") for entry in begun])
+    pinned = document.get(PINNED) or []
+    if not isinstance(pinned, list) or not {*map(str, pinned)} <= {row.job for row in rows}:
+        raise InputError(f"{name}, {PINNED}: expected a list of the schedule's jobs, found {quote(pinned)}")
+    pinned = set(map(str, pinned))
+    busy = _stretches(name, document, "was_busy_until")
+    if isinstance(times := document.get("busy_until"), dict):
+        busy += [Entry("busy_until", machine, "", finished=clean(time)) for machine, time in times.items()]
+    timetable, due = document.get("timetable"), document.get("due")
+    slots = [slot for slot in timetable if isinstance(slot, dict)] if isinstance(timetable, list) else []
+    late = due.get("late") if isinstance(due, dict) else None
+    return Entries(
+        name,
+        [replace(row, pinned=PIN_MARK) if row.job in pinned else row for row in rows],
+        busy=busy,
+        down=_stretches(name, document, "down"),
+        planned_at=clean(document.get("now")),
+        finishes={str(slot.get("job")): clean(slot.get(_LATEST_FINISH)) for slot in slots},
+        end="" if slots else clean(document.get("worst_makespan")),
+        late=list(map(str, late)) if isinstance(late, list) else None,
+    )
+
+
+def _sequences(name: str, plan: dict[str, Any], begun: list[Entry]) -> list[Entry]:
+    entries, listed = begun.copy(), {(entry.machine, entry.job) for entry in begun}
+    for machine, jobs in plan.items():
         if not isinstance(jobs, list) or not all(isinstance(job, str | Decimal) for job in jobs):
             raise InputError(f"{name}, machine {quote(machine)}: expected a list of job names, found {quote(jobs)}")
         place = f"machine {quote(machine)}"
         entries += [Entry(place, machine, job) for job in map(str, jobs) if (machine, job) not in listed]
-    return Entries(name, entries, busy=busy, planned_at=clean(fields.get("now")) if plans else "")
+    return entries
+
+
+def _stretches(name: str, document: dict[str, Any], key: str) -> list[Entry]:
+    records = document.get(key) or []
+    if not (isinstance(records, list) and all(isinstance(one, dict) and "machine" in one for one in records)):
+        raise InputError(f'{name}, {key}: expected a list such as [{{"machine": "M1", "from": 480, "until": 960}}]')
+    return [
+        Entry(
+            f"{key}, entry {k}",
+            str(one["machine"]),
+            "",
+            started=clean(one.get("from")),
+            finished=clean(one.get("until")),
+        )
+        for k, one in enumerate(records, 1)
+    ]
 
 
 def _records(name: str, records: Any) -> Entries:

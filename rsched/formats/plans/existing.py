@@ -1,16 +1,16 @@
 """What a person has put into the plan that is about to be replaced."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from rsched.errors import InputError, advice, quote
+from rsched.errors import InputError, advice, listing, quote
 from rsched.formats.cells.grid import Cell
 from rsched.formats.cells.workbook import Workbook
 from rsched.formats.plans.entries import Entries, file_entries, table_entries, with_summary
-from rsched.formats.plans.progress import entered, moments_for
+from rsched.formats.plans.memory import entered, moments_for
 from rsched.formats.plans.reader import with_names_of
 from rsched.formats.source import Source
 from rsched.model.instance import Instance
@@ -40,7 +40,7 @@ class Existing:
             found = cls._read(path) if path.is_file() else None
         except InputError as error:
             raise InputError(*error.problems, f"{path} may hold entries; mend it, or write to another file") from None
-        if found is None or not (found.entries.is_to_fill_in or found.entries.busy):
+        if found is None or not (found.entries.is_to_fill_in or found.entries.busy or found.entries.down):
             return cls(path, Entries(str(path), []))
         return replace(found, entries=with_names_of(instance, found.entries))
 
@@ -61,14 +61,22 @@ class Existing:
             return cls(path, file_entries(source, "latin-1", None))  # the times count, even if the names are garbled
         return None
 
-    def forgotten(self, instance: Instance) -> list[str]:
-        """The machines that the file remembers as busy, and of which the instance knows nothing."""
-        moments, known, machines = moments_for(self.entries, instance, None), dict(instance.shop.busy), []
-        for entry in (entry for entry in self.entries.busy if entry.machine not in known):
-            with suppress(ValueError):
-                if (entered(entry.finished, moments, toward=1) or 0) > (instance.shop.now or 0):
-                    machines.append(entry.machine)
-        return machines
+    def forgotten(self, instance: Instance) -> Iterator[str]:
+        """In words, what the file remembers of the days to come, and the instance knows nothing of."""
+        shop, moments = instance.shop, moments_for(self.entries, instance, None)
+        spoken_of = {down.machine for down in (*shop.down, *shop.freed)}
+        for entries, known, state, option in (
+            (self.entries.busy, set(dict(shop.busy)), "busy", "--busy-until"),
+            (self.entries.down, spoken_of, "down", "--down"),
+        ):
+            for entry in (entry for entry in entries if entry.machine not in known):
+                with suppress(ValueError):
+                    if (entered(entry.finished, moments, toward=1) or 0) > (shop.now or 0):
+                        mend = f"if it still is, plan again with {option}"
+                        yield f"the old plan had {quote(entry.machine)} as {state}, and this one does not; {mend}"
+        waiting = set(instance.jobs) - {*shop.pinned, *(entry.job for entry in shop.started)}
+        if jobs := [quote(entry.job) for entry in self.entries.rows if entry.is_pinned and entry.job in waiting]:
+            yield f"the old plan had {listing(jobs)} pinned, and this one does not; pins hold only with --start"
 
     def check_carried(self, instance: Instance) -> None:
         """Refuse to replace the file with a plan that lacks one of its times."""

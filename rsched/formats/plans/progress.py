@@ -5,20 +5,20 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from fractions import Fraction
 from itertools import pairwise
 
-from rsched.errors import InputError, Problems, advice, counted, listing, printable, quote, suggest
-from rsched.formats.cells.grid import Cell, Unsaved, shown
+from rsched.errors import InputError, Problems, counted, listing, printable, quote, suggest
+from rsched.formats.cells.grid import shown
 from rsched.formats.cells.numbers import NumberReader
 from rsched.formats.headers.header import share_a_stem
 from rsched.formats.headers.names import Names
 from rsched.formats.plans.entries import Entries, Entry
-from rsched.formats.shop.moments import Moments
-from rsched.formats.shop.options import FREE
+from rsched.formats.plans.memory import entered, moments_for, remembered
+from rsched.formats.source import faults_at
 from rsched.model.instance import Instance
-from rsched.model.schedule import Progress
+from rsched.model.progress import Progress
 from rsched.model.shop import Started
 from rsched.model.ticks import MICRO
 from rsched.shop.timetable import started_times
@@ -33,11 +33,7 @@ def progress_of(entries: Entries, instance: Instance, date_order: str | None) ->
     if not listed & set(planned) and not any(entry.has_begun for entry in entries.rows):
         raise InputError(f"{entries.name}: the plan has none of the jobs in the list; is it the right file?")
     _doubt_now(entries, instance, date_order)
-    busy: dict[str, Fraction] = {}
-    for place, machine, until in remembered_busy(entries, instance, date_order):
-        busy[machine], mend = until, f"if it is back, give {_free(machine)}"
-        log.warning("%s: %s stays busy until %s; %s", place, printable(machine), instance.moment(until), mend)
-    progress = Progress(busy=tuple(busy.items()))
+    progress = remembered(entries, instance, date_order)
     started = _Starts(entries, progress.applied_to(instance), date_order).checked()
     added, dropped = [job for job in instance.jobs if job not in planned], [job for job in planned if job not in listed]
     begun = {entry.job for entry in started}
@@ -48,26 +44,6 @@ def progress_of(entries: Entries, instance: Instance, date_order: str | None) ->
         if jobs:
             log.info("%s: %s %s: %s", entries.name, counted(len(jobs), "job"), what, printable(listing(jobs)))
     return replace(progress, started=started, added=tuple(added), dropped=tuple(dropped))
-
-
-def remembered_busy(entries: Entries, instance: Instance, date_order: str | None) -> list[tuple[str, str, Fraction]]:
-    """The machines that have yet to come free and that no option speaks of, each with its place and time."""
-    moments, busy = moments_for(entries, instance, date_order), {}
-    for entry in entries.busy:
-        if entry.machine in instance.machines and entry.machine not in dict(instance.shop.busy):
-            place = f"{entries.name.partition(', sheet ')[0]}, {entry.place}"
-            try:
-                until = entered(entry.finished, moments, toward=1)
-            except ValueError as error:
-                mend = f"mend it, or give {_free(entry.machine)}"
-                raise InputError(f"{place}: {shown(entry.finished)} {error}; {mend}") from None
-            if until is not None and until > (instance.shop.now or 0):
-                busy[entry.machine] = place, entry.machine, until
-    return list(busy.values())
-
-
-def _free(machine: str) -> str:
-    return advice("--busy-until", f"{machine}={FREE}", listed=False)
 
 
 def _doubt_now(entries: Entries, instance: Instance, date_order: str | None) -> None:
@@ -83,39 +59,40 @@ def still_possible(entries: Entries, instance: Instance) -> Entries:
     """The plan without the waiting jobs that can no longer run on their machine, so that they count as new."""
     jobs, machines = ({name: k for k, name in enumerate(names)} for names in (instance.jobs, instance.machines))
     gone = {name for name in {entry.machine for entry in entries.rows} - set(machines) if not _is_slip(name, machines)}
-    rows = []
-    for entry in entries.rows:
+    rows, pins = [], _pins(entries, jobs)
+    for k, entry in enumerate(entries.rows):
         j, i = jobs.get(entry.job), machines.get(entry.machine)
-        if entry.has_begun or j is None or (entry.machine not in gone if i is None else instance.eligible[j, i]):
+        is_gone = entry.machine in gone or entry.machine in instance.shop.never_on
+        if entry.has_begun or j is None or not (is_gone or (i is not None and not instance.eligible[j, i])):
             rows.append(entry)
+        elif pin := pins.get(k):
+            why = "it is pinned there" if pin is entry else f"it comes before the pinned job {quote(pin.job)}"
+            cause = (
+                f"job {quote(entry.job)} cannot run on {quote(entry.machine)}, yet {why}; move it, or delete the mark"
+            )
+            raise InputError(f"{entries.place(entry)}: {cause}")
         else:
             place, job, machine = entries.place(entry), quote(entry.job), quote(entry.machine)
             log.warning("%s: job %s can no longer run on %s, and so counts as new", place, job, machine)
     return replace(entries, rows=rows)
 
 
+def _pins(entries: Entries, listed: Collection[str]) -> dict[int, Entry]:
+    """For each row that a pin holds in place, by its index: the nearest pinned one."""
+    nearest: dict[str, Entry] = {}
+    pins = {}
+    for k, entry in reversed(list(enumerate(entries.rows))):
+        if entry.is_pinned and not entry.has_begun and entry.job in listed:
+            nearest[entry.machine] = entry
+        if entry.machine in nearest:
+            pins[k] = nearest[entry.machine]
+    return pins
+
+
 def _is_slip(name: str, machines: Collection[str]) -> bool:
     """Whether an unknown machine is a known one misspelt. 'Mill 2' beside 'Mill 1' is another machine."""
     others = [machine for machine in machines if not share_a_stem([name, machine])]
     return bool(Names(machines).matches(name)) or suggest(name, others).endswith("?")
-
-
-def moments_for(entries: Entries, instance: Instance, date_order: str | None) -> Moments:
-    """The reader of the plan's entries. A spreadsheet may have rewritten every date, so all tell their order."""
-    cells = (cell for entry in entries.rows for cell in entry.cells.values())
-    return Moments(instance, cells, date_order)
-
-
-def entered(cell: Cell, moments: Moments, place: str = "", toward: int = -1) -> Fraction | None:
-    """The time in a cell, if it has one. A spreadsheet's times are not exact below a second."""
-    if isinstance(cell, Unsaved):
-        raise cell.refusal()
-    if isinstance(cell, time):
-        cell = datetime.combine(datetime.min, cell.replace(tzinfo=None)) - datetime.min
-    if isinstance(cell, datetime | timedelta):
-        micro = cell.microsecond if isinstance(cell, datetime) else cell.microseconds
-        cell += timedelta(microseconds=round(micro, -6) - micro)
-    return None if cell == "" else moments.time(cell, toward, place)
 
 
 class _Starts:
@@ -132,7 +109,8 @@ class _Starts:
         started = [self._started(entry) for entry in self._entries.rows if entry.has_begun]
         self._problems.check()
         started.sort(key=lambda job: (job.finish if job.start is None else job.start, job.start is not None))
-        times = started_times(Workload(Progress(tuple(started)).applied_to(instance)))
+        with faults_at(self._entries.name):
+            times = started_times(Workload(Progress(tuple(started)).applied_to(instance)))
         for machine in instance.machines:
             self._check_machine([job for job in started if job.machine == machine], times)
         self._problems.check()

@@ -12,7 +12,8 @@ from rsched.errors import InputError, Problems, printable, quote
 from rsched.formats.cells.grid import frame_grid, name_of
 from rsched.formats.headers.names import Names
 from rsched.formats.plans.entries import Entries, Entry, file_entries, table_entries
-from rsched.formats.plans.progress import progress_of, remembered_busy, still_possible
+from rsched.formats.plans.memory import lasting, remembered_holds
+from rsched.formats.plans.progress import progress_of, still_possible
 from rsched.formats.source import PathLike, Source
 from rsched.formats.writing import unescaped, unguard
 from rsched.model.instance import Instance
@@ -40,7 +41,9 @@ def read_plan(
 
     With `earlier`, or where the instance was read with `now`, it is the plan so far, and has a `progress`. Jobs may
     have been dropped since, new ones are put in by their release, and those with a time under `started` or `finished`
-    stay where they are. Pass it as `start` to `plan` or `solve`, or to `evaluate`.
+    stay where they are. Any plan's pins and downtime are in its `progress` too.
+
+    Pass it as `start` to `plan` or `solve`, or to `evaluate`.
     """
     if isinstance(path, str | os.PathLike):
         entries = file_entries(Source.open(path), encoding, sheet)
@@ -62,10 +65,12 @@ def read_plan(
     if not is_whole:
         return carried_on(instance, schedule, progress_of(entries, instance, date_order))
     with suppress(InputError):  # a time that cannot be read does not count here either
-        for place, machine, until in remembered_busy(entries, instance, date_order):
-            counts = "when the plan was made, which counts only with --now or --busy-until"
-            log.warning("%s: %s was busy until %s %s", place, printable(machine), instance.moment(until), counts)
-    return schedule
+        for place, machine, until in remembered_holds(entries, instance, date_order):
+            if machine not in dict(instance.shop.busy) and until > 0:
+                counts = "when the plan was made, which counts only with --now or --busy-until"
+                log.warning("%s: %s was busy until %s %s", place, printable(machine), instance.moment(until), counts)
+    progress = lasting(entries, instance, date_order)
+    return Schedule(schedule.sequences, progress if progress.down or progress.pinned else None)
 
 
 def with_names_of(instance: Instance, entries: Entries) -> Entries:
@@ -74,7 +79,9 @@ def with_names_of(instance: Instance, entries: Entries) -> Entries:
     job_named = _matcher([entry.job for entry in entries.rows], instance.jobs)
     rows = [replace(entry, machine=machine_named(entry.machine), job=job_named(entry.job)) for entry in entries.rows]
     busy = [replace(entry, machine=machine_named(entry.machine)) for entry in entries.busy]
-    return replace(entries, rows=rows, busy=busy)
+    down = [replace(entry, machine=machine_named(entry.machine)) for entry in entries.down]
+    finishes = {job_named(job): cell for job, cell in entries.finishes.items()}
+    return replace(entries, rows=rows, busy=busy, down=down, finishes=finishes)
 
 
 def _check_rows(entries: Entries, ordered: Callable[[Entry], bool]) -> None:

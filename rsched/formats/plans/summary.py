@@ -3,12 +3,13 @@
 from fractions import Fraction
 
 from rsched.formats.cells.grid import Cell
-from rsched.formats.plans.entries import BUSY_UNTIL, HEADING, PLANNED_AT
+from rsched.formats.plans.entries import BUSY_UNTIL, DOWN, HEADING, PLANNED_AT, WAS_BUSY_UNTIL
 from rsched.formats.plans.table import PlanTable
 from rsched.model.findings import Interval
 from rsched.model.objectives import OBJECTIVES
 from rsched.model.ticks import plain
 from rsched.shop.result import Evaluation, Result
+from rsched.shop.sampling import Sampled
 from rsched.shop.timetable import Slot
 
 
@@ -18,10 +19,17 @@ def summary_rows(table: PlanTable) -> list[list[Cell]]:
     shop = instance.shop
     rows: list[list[Cell]] = [[HEADING], ["Jobs in the list", instance.n]]
     rows += [["Working hours", hours] for hours in shop.hours]
+    rows += [[f"Hours of {own.machine}", hours] for own in shop.own_hours for hours in own.written]
     rows += [["Closed from, until", *span] for span in shop.closed]
     rows += [[machine + BUSY_UNTIL, time] for machine, time in shop.still_busy]
+    rows += [[machine + WAS_BUSY_UNTIL, time] for machine, time in result.held]
+    rows += [[machine + DOWN, start, end] for machine, start, end in shop.down]
     rows += [[PLANNED_AT, shop.now]] if shop.now is not None else []
     rows += [["Ends if every job is early", result.ends[0]], ["Ends at the latest", result.ends[1]]]
+    if due := result.due:
+        rows.append(["Jobs late whatever happens", len(due.always_late)])
+        rows.append(["Jobs at risk: late only if material is late", len(due.late) - len(due.always_late)])
+        rows.append([f"Weighted tardiness with every job late, in {instance.value_unit}", due.tardiness])
     rows += [[], *_comparison(result)]
     if isinstance(result, Result) and result.lower_bound is not None:
         rows.append(["No plan goes below", result.lower_bound])
@@ -39,15 +47,19 @@ def summary_rows(table: PlanTable) -> list[list[Cell]]:
             [],
             ["To plan again"],
             ["Enter when jobs started and finished, and run rsched plan with --now and --start."],
+            ["A mark under pinned keeps that job, and those before it on its machine, where they are."],
         ]
     return rows
 
 
 def _comparison(result: Evaluation) -> list[list[Cell]]:
     """A heading, and then each plan's value, with its typical end and mean flow time if those are known."""
-    plans = [("This plan", result.regret or Interval(result.value, result.value), result.sampled)]
+    own = result.regret or Interval(result.value, result.value)
+    plans: list[tuple[str, Interval | None, Sampled | None]] = [("This plan", own, result.sampled)]
     if isinstance(result, Result) and result.first_come:
         plans.append(("First come, first served", result.first_come, result.first_come_sampled))
+    if isinstance(result, Result) and result.live_sampled:
+        plans.append(("No plan: jobs as they really come", None, result.live_sampled))
     if isinstance(result, Result) and (change := result.change):
         plans.append(("Carrying on", change.carrying_on, change.carrying_on_sampled))
         plans += [("Re-ordering alone", change.reordering, None)] if change.reordering else []
@@ -56,7 +68,7 @@ def _comparison(result: Evaluation) -> list[list[Cell]]:
     rows: list[list[Cell]] = [[heading, "", "Typical end", "Mean time in the shop"] if is_sampled else [heading]]
     for name, value, typical in plans:
         day = [result.typical_end(typical), round(typical.mean_flow, 2)] if typical and is_sampled else []
-        rows.append([name, _amount(value), *day])
+        rows.append([name, _amount(value) if value else "", *day])
     return rows
 
 

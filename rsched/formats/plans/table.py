@@ -8,7 +8,7 @@ from fractions import Fraction
 from rsched.errors import printable, quote
 from rsched.formats.cells.grid import Cell, Unsaved, name_of
 from rsched.formats.headers.names import key_of
-from rsched.formats.plans.entries import TO_FILL_IN, Entries
+from rsched.formats.plans.entries import PIN_MARK, PINNED, TO_FILL_IN, Entries
 from rsched.model.ticks import plain
 from rsched.shop.result import Change, Evaluation, PlanResult, Result
 from rsched.shop.timetable import Slot, with_unlisted
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 _CHANGE = "change"
 _NEW, _REORDERED, _FROM = "new", "reordered", "from {}"  # the marks in that column
+_DUE_STATUS = "due_status"
 
 
 class PlanTable:
@@ -38,17 +39,17 @@ class PlanTable:
     def __init__(self, result: Evaluation, old: Entries) -> None:
         self.result, self.old = result, old
         is_planned = isinstance(result, PlanResult)
-        self.is_for_floor = bool(is_planned or result.instance.shop or old.rows)
+        self.is_for_floor = bool(is_planned or result.instance.shop or result.instance.due or old.rows)
         self.slots = with_unlisted(result.workload, result.slots())
         columns = dict(self._timetable())
         if self.is_for_floor:
-            columns |= self._entries()
+            columns |= self._entries() | {PINNED: self._pins()}
         # A column such as 'order' says something of the position, but is still the planner's own.
         renamed = {field: title for field, title in old.titles.items() if field != "position" or key_of(title) == field}
         self.titles = {field: renamed.get(field, field) for field in columns}
         self.columns = {self.titles[field]: cells for field, cells in columns.items()}
         if self.is_for_floor:
-            self.columns |= self._details() | self._changes()
+            self.columns |= self._details() | self._due_status() | self._changes()
         self.header = list(dict.fromkeys([*old.header, *self.columns]))
         self._note_losses()
 
@@ -76,9 +77,21 @@ class PlanTable:
         rows = {slot.job: ["" if t is None else t for t in times.get(slot.job, (None, None))] for slot in self.slots}
         return {field: {job: row[k] for job, row in rows.items()} for k, field in enumerate(TO_FILL_IN)}
 
+    def _pins(self) -> dict[str, Cell]:
+        """Whatever the planner typed stays, unless it would now say the wrong thing."""
+        pinned, marked = set(self.result.instance.shop.pinned), {row.job for row in self.old.rows if row.is_pinned}
+        changed = (slot.job for slot in self.slots if (slot.job in pinned) != (slot.job in marked))
+        return {job: PIN_MARK if job in pinned else "" for job in changed}
+
+    def _due_status(self) -> dict[str, dict[str, Cell]]:
+        if not self.result.due and _DUE_STATUS not in self.old.header:
+            return {}
+        marks = self.result.due.marks() if self.result.due else {}
+        return {_DUE_STATUS: {slot.job: marks.get(slot.job, "") for slot in self.slots}}
+
     def _details(self) -> dict[str, dict[str, Cell]]:
         """Where the list has no value, the plan's stays. A title that would be taken for one of ours is marked."""
-        instance, taken = self.result.instance, {*map(key_of, (*self.titles, *self.columns, _CHANGE))}
+        instance, taken = self.result.instance, {*map(key_of, (*self.titles, *self.columns, _CHANGE, _DUE_STATUS))}
         return {
             f"listed {title}" if key_of(title) in taken else title: {
                 job: _detail(cell) for job, cell in zip(instance.jobs, cells, strict=True) if cell != ""
@@ -99,7 +112,11 @@ class PlanTable:
         return {_CHANGE: {slot.job: "; ".join(marks.get(slot.job, ())) for slot in self.slots}}
 
     def _note_losses(self) -> None:
-        jobs, ours, name = {slot.job for slot in self.slots}, {*self.titles.values(), _CHANGE}, self.old.name
+        jobs, ours, name = (
+            {slot.job for slot in self.slots},
+            {*self.titles.values(), _CHANGE, _DUE_STATUS},
+            self.old.name,
+        )
         for entry in self.old.rows:
             for title, cell in entry.cells.items():
                 if title in ours or cell == "" or isinstance(cell, Unsaved):

@@ -7,36 +7,29 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from copy import copy
-from datetime import datetime, time
 from fractions import Fraction
 from typing import Any
 
 from openpyxl import Workbook, load_workbook
-from openpyxl.styles import Alignment, Font, PatternFill, Side
-from openpyxl.utils import get_column_letter
-from wcwidth import wcswidth
+from openpyxl.styles import Alignment, PatternFill, Side
 
 from rsched.errors import InputError, printable, quote
-from rsched.formats.cells.grid import Cell
 from rsched.formats.plans.backup import UNSEALED, is_sealed, sealed
-from rsched.formats.plans.entries import HEADING, TO_FILL_IN
+from rsched.formats.plans.entries import HEADING, PINNED, TO_FILL_IN
 from rsched.formats.plans.existing import Existing
+from rsched.formats.plans.machine_lists import write_machine_lists
 from rsched.formats.plans.rows import RowMove, Sheet
+from rsched.formats.plans.sheets import BOLD, ENTERED_DAY, SHOWN_DAY, set_cell, set_page, time_format, widen
 from rsched.formats.plans.summary import summary_rows
 from rsched.formats.plans.table import PlanTable
-from rsched.formats.writing import LONGEST_TEXT, UNFIT_FOR_XML, escaped
-from rsched.model.clock import repeats
 from rsched.model.instance import Instance
-from rsched.model.ticks import plain
 from rsched.shop.timetable import Slot
 
 log = logging.getLogger(__name__)
 
 _SUMMARY = "Summary"
 _TITLE_ROWS = 5  # among which the summary has its heading
-_DAY, _ENTERED_DAY = "ddd d mmm", "yyyy-mm-dd"  # an entry shows its year, which a spreadsheet may have guessed
-_WIDEST, _ENTRY_WIDTH = 50, 16  # characters
-_BOLD = Font("Calibri", 11, bold=True)
+_ENTRY_WIDTH = 16  # characters
 _HEADER, _TO_FILL, _DONE, _GREY = "DDE6EE", "FFF9DB", "E4E4E4", "777777"
 _CENTRED = Alignment(horizontal="center", shrink_to_fit=True)  # or a longer name of a month would show as ###
 # openpyxl drops the mark that keeps _x1200_ from being read as one sign. Only control codes are ever meant so.
@@ -44,12 +37,14 @@ _UNMARKED = re.compile("(?<!_x005F)_(?=x(?!00[01]|005F)[0-9A-Fa-f]{4}_)")
 
 
 def workbook(table: PlanTable, existing: Existing) -> bytes:
-    """The sheets Plan and Summary, in the workbook that they replace, if there is one."""
+    """The sheets Plan, Summary and By machine, in the workbook that they replace, if there is one."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl tells of what it drops; the old file is kept
         book = _opened(existing)
         _write_plan(book[existing.sheet], table)
         _write_summary(book, book[existing.sheet], table)
+        if table.is_for_floor:
+            write_machine_lists(book, table)
         for sheet in book:
             sheet.sheet_view.tabSelected = sheet.title == existing.sheet
         book[existing.sheet].sheet_state, book.active = "visible", book[existing.sheet]
@@ -64,7 +59,7 @@ def _opened(existing: Existing) -> Any:
     if existing.workbook is None:
         book = Workbook()
         book.active.title = existing.sheet
-        _set_page(book.active)
+        set_page(book.active)
         return book
     try:
         book = load_workbook(io.BytesIO(existing.workbook), rich_text=True)
@@ -92,16 +87,16 @@ def _write_plan(sheet: Sheet, table: PlanTable) -> None:
         is_new, field = k > len(table.old.header), fields.get(title)
         column = k + is_new * (used - len(table.old.header))
         heading, cells = sheet.cell(top, column), {job: sheet.cell(row, column) for job, row in rows.items()}
-        widths = [_set(heading, title, instance)] if is_new else []
+        widths = [set_cell(heading, title, instance)] if is_new else []
         for job, value in table.columns.get(title, {}).items():
             is_text = isinstance(value, Fraction) and not table.is_for_floor
-            widths.append(_set(cells[job], instance.shown(value) if is_text else value, instance))
+            widths.append(set_cell(cells[job], instance.shown(value) if is_text else value, instance))
         if is_new:
-            heading.font, heading.fill = _BOLD, PatternFill("solid", fgColor=_HEADER)
+            heading.font, heading.fill = BOLD, PatternFill("solid", fgColor=_HEADER)
         _format(field, heading, cells.values(), instance)
         widths += [_ENTRY_WIDTH] * (field in TO_FILL_IN)
-        _widen(sheet, column, widths)
-        _shade(table, cells, _TO_FILL if field in TO_FILL_IN else None)
+        widen(sheet, column, widths)
+        _shade(table, cells, _TO_FILL if field in (*TO_FILL_IN, PINNED) else None)
     if not table.old.header:  # a header that stays in view and on every page
         sheet.freeze_panes, sheet.print_title_rows = "D2" if table.is_for_floor else "A2", "1:1"
         sheet.print_options.gridLines = True
@@ -109,13 +104,13 @@ def _write_plan(sheet: Sheet, table: PlanTable) -> None:
 
 def _format(field: str | None, heading: Any, cells: Iterable[Any], instance: Instance) -> None:
     """Centre numbers and times, and make the cells to fill in ready for a time."""
-    if field in (*Slot._fields[3:], *TO_FILL_IN, "position"):
+    if field in (*Slot._fields[3:], *TO_FILL_IN, PINNED, "position"):
         heading.alignment = _CENTRED
         for cell in cells:
             cell.alignment = _CENTRED
             if field in TO_FILL_IN:
-                own = _time_format(instance) if cell.value is None else cell.number_format
-                cell.number_format = own.replace(_DAY, _ENTERED_DAY)
+                own = time_format(instance) if cell.value is None else cell.number_format
+                cell.number_format = own.replace(SHOWN_DAY, ENTERED_DAY)
 
 
 def _shade(table: PlanTable, cells: dict[str, Any], usual: str | None) -> None:
@@ -160,54 +155,11 @@ def _write_summary(book: Any, plan: Sheet, table: PlanTable) -> None:
             book.remove(old)
             break
     sheet = book.create_sheet(title, place)
-    _set_page(sheet)
+    set_page(sheet)
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
-            width = _set(cell := sheet.cell(number, column), value, table.result.instance)
-            _widen(sheet, column, [width] * (len(row) > 1))  # a line of its own may run over
+            width = set_cell(cell := sheet.cell(number, column), value, table.result.instance)
+            widen(sheet, column, [width] * (len(row) > 1))  # a line of its own may run over
             cell.alignment = Alignment(horizontal="left", shrink_to_fit=cell.is_date)
             if number == 1 or not rows[number - 2]:
-                cell.font = _BOLD
-
-
-def _widen(sheet: Sheet, column: int, widths: Iterable[int]) -> None:
-    """Columns of equal width may share one entry, which a second one must not overlap."""
-    letter, needed = get_column_letter(column), min(max(widths, default=0) + 2, _WIDEST)
-    shared = (one for one in sheet.column_dimensions.values() if (one.min or 0) <= column <= (one.max or 0))
-    if found := next(shared, None) or sheet.column_dimensions.get(letter):
-        found.width = max(found.width, needed)
-    elif needed > 2:
-        sheet.column_dimensions[letter].width = needed
-
-
-def _set_page(sheet: Sheet) -> None:
-    sheet.page_setup.orientation, sheet.page_setup.paperSize = "landscape", sheet.PAPERSIZE_A4
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
-    sheet.page_margins.left = sheet.page_margins.right = 0.4
-    sheet.page_margins.top, sheet.page_margins.bottom, sheet.page_margins.footer = 0.5, 0.7, 0.3
-    sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&F, &A", "Page &P of &N"
-
-
-def _set(cell: Any, value: Cell, instance: Instance) -> int:
-    """Give the cell its value, and return the width that it needs."""
-    if isinstance(value, Fraction) and instance.clock:
-        moment = instance.clock.moment(value)
-        if isinstance(moment, datetime) and repeats(moment):
-            return _set(cell, instance.clock.text(value), instance)
-        # A spreadsheet has no offsets, so the time is the shop's own.
-        cell.value = moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment
-        cell.number_format = _time_format(instance) + ":ss" * (value * instance.clock.microseconds % (60 * 10**6) > 0)
-        return len(cell.number_format)
-    if isinstance(value, str):
-        if str(cell.value) != (text := escaped(UNFIT_FOR_XML.sub(" ", value))[:LONGEST_TEXT]):  # it may be rich text
-            cell.value = text or None
-        cell.data_type = "s" if text else "n"  # or a name that starts with '=' would be stored as a formula
-        return wcswidth(printable(value))
-    cell.value = plain(value) if isinstance(value, Fraction) else value
-    if isinstance(value, datetime):
-        cell.number_format = _ENTERED_DAY + " hh:mm" * (value.time() != time())
-    return len(cell.number_format if cell.is_date else str(cell.value))
-
-
-def _time_format(instance: Instance) -> str:
-    return "General" if not instance.clock else f"{_DAY} hh:mm" if instance.clock.origin else "[hh]:mm"
+                cell.font = BOLD

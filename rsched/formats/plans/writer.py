@@ -30,15 +30,16 @@ def write_plan(result: Evaluation, path: PathLike) -> None:
     """
     target = Path(path)
     existing, form = checked_target(target, result.instance), format_of(target, PLAN_FORMATS)
-    for machine in existing.forgotten(result.instance):
-        hint = "if it still is, plan again with --busy-until"
-        log.warning("%s: the old plan had %s as busy, and this one does not; %s", path, quote(machine), hint)
+    for note in dict.fromkeys(existing.forgotten(result.instance)):
+        log.warning("%s: %s", path, note)
     if form == "json":
         write_file(target, result_json(result))
     elif form == "csv":
         text = csv_text(PlanTable(result, existing.entries).text_rows())
         write_file(target, text if text.isascii() else f"\ufeff{text}")  # or Excel assumes a local code page
-        if result.instance.shop.still_busy:
+        if result.instance.shop.down:
+            log.warning("%s: CSV does not remember downtime; give --down again when you plan from it", path)
+        if result.instance.shop.still_busy or result.held:
             log.warning("%s: CSV does not remember busy machines; give --busy-until again when you plan from it", path)
     else:
         from rsched.formats.plans.workbook import workbook

@@ -1,23 +1,63 @@
 """Working hours such as 'Mon-Fri 08:00-12:00,13:00-16:00'."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from rsched.errors import InputError, quote
+from rsched.errors import InputError, quote, suggest
 from rsched.formats.cells.grid import narrow
 from rsched.formats.cells.times import since_midnight, with_colon
-from rsched.model.shop import DAY, WEEK
+from rsched.formats.headers.names import Names
+from rsched.model.shop import DAY, WEEK, OwnHours, Shifts, Shop
+from rsched.shop.downtime import merged
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+NONE = "none"  # in place of a machine's hours: it is never on
+_ALWAYS = ((0, WEEK),)
 _TO = r"\s*(?:[-–—~]|to\b)\s*"
 _TIME = r"\d{1,2}(?:[:.h][0-5]\d)?\s*[ap]\.?m\.?|\d{1,2}(?:[:.]| ?h ?)[0-5]\d"
 _PART = re.compile(rf"(?:({_TIME}){_TO}({_TIME})|([a-z]+)\.?(?:{_TO}([a-z]+)\.?)?:?)[\s,;]*")
 _EXAMPLE = 'write hours as "Mon-Fri 08:00-12:00,13:00-16:00"'
 
 
-def read_shifts(hours: Sequence[str], *, has_dates: bool) -> tuple[tuple[int, int], ...]:
+def read_hours(by_machine: Mapping[str, Sequence[str]], machines: Sequence[str], *, has_dates: bool) -> Shop:
+    """A shop with these hours, of which those under "" are for every machine that has none of its own."""
+    common = tuple(by_machine.get("", ()))
+    written: dict[str, tuple[str, ...]] = {}
+    for name, texts in by_machine.items():
+        if name:
+            machine = machine_named(name, machines)
+            written[machine] = (*written.get(machine, ()), *texts)
+    usual = read_shifts(common, has_dates=has_dates)
+    if not written:
+        return Shop(common, usual)
+    shifts = dict.fromkeys(machines, _joined([usual or _ALWAYS]))
+    for machine, texts in written.items():
+        is_never = [text.casefold() for text in texts] == [NONE]
+        shifts[machine] = () if is_never else _joined([read_shifts(texts, has_dates=has_dates)])
+    working = _joined(list(shifts.values())) or usual or _ALWAYS
+    own = tuple(
+        OwnHours(machine, written.get(machine, ()), its)
+        for machine, its in shifts.items()
+        if its != working or machine in written
+    )
+    return Shop(common, () if working == _ALWAYS else working, own_hours=own)
+
+
+def _joined(patterns: Sequence[Shifts]) -> Shifts:
+    """When any of them has work."""
+    return tuple(merged(span for pattern in patterns for span in pattern))
+
+
+def machine_named(name: str, machines: Sequence[str]) -> str:
+    """The machine that an option means."""
+    if (found := Names(machines).find(name)) is None:
+        raise InputError(f"unknown machine {quote(name)}{suggest(name, machines)}")
+    return found
+
+
+def read_shifts(hours: Sequence[str], *, has_dates: bool) -> Shifts:
     """The hours as rising spans of seconds from Monday's midnight. A shift belongs to the day on which it begins."""
     spans = []
     for text in hours:

@@ -3,12 +3,13 @@
 import logging
 import re
 from collections.abc import Iterable
+from copy import copy
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from rsched.formats.cells.grid import Cell
 from rsched.formats.cells.numbers import NumberReader
-from rsched.formats.cells.times import MONTHS, TimeReader, looks_like_time, with_colon
+from rsched.formats.cells.times import MONTHS, TimeReader, has_time_of_day, looks_like_time, with_colon
 from rsched.formats.shop.hours import DAYS
 from rsched.formats.shop.nights import morning_after
 from rsched.model.clock import Moment, is_skipped, repeats, time_of_day
@@ -69,7 +70,7 @@ class Moments:
         if isinstance(moment, timedelta):
             if self.around is None:
                 raise ValueError(f"needs a date, as the releases have one, such as {clock.origin:%Y-%m-%d}")
-            present = self._wall(self.around)
+            present = self.wall(self.around)
             moment = datetime.combine(present.date(), time()) + moment
             if toward * (present - moment) > timedelta(hours=12):
                 moment += timedelta(days=toward)
@@ -77,15 +78,28 @@ class Moments:
         self._check(moment, place)
         return clock.time(moment)
 
-    def _wall(self, at: Fraction) -> datetime:
+    def near(self, around: Fraction) -> "Moments":
+        """A reader like this one, for times near another."""
+        other = copy(self)
+        other.around = around
+        return other
+
+    def next_day(self, at: Fraction) -> Fraction:
+        """The same time on the wall, a day later."""
+        assert self._clock
+        moment = self.wall(at) if self._clock.origin else self._clock.moment(at)
+        return self._clock.time(moment + timedelta(days=1))
+
+    def wall(self, at: Fraction) -> datetime:
+        """What the shop's clocks show, where they have a date."""
         moment = self._clock and self._clock.moment(at)
         assert isinstance(moment, datetime)
         return moment.replace(tzinfo=None)
 
     def _dated(self, short: re.Match[str], toward: int) -> Moment:
         """A time as a timetable shows it, on the nearest day that fits what it says."""
-        first, last = (self._wall(end).date() for end in self._span)
-        today = first if self.around is None else self._wall(self.around).date()
+        first, last = (self.wall(end).date() for end in self._span)
+        today = first if self.around is None else self.wall(self.around).date()
         weekday, number, month = (short[part] and short[part].casefold() for part in ("weekday", "day", "month"))
         if self.around is None and not number and (last - first).days >= 7:
             raise ValueError(f"needs a date, as the releases span more than a week, such as {first}")
@@ -117,11 +131,11 @@ class Moments:
             raise ValueError("needs releases with dates")
         first, last = ends_of(text)
         start, end = self._moment(first), self._moment(last)
-        if not isinstance(start, datetime) or (first == text and _has_time(text)):
+        if not isinstance(start, datetime) or (first == text and has_time_of_day(text)):
             raise ValueError("is neither a date nor a range such as 2027-01-11..2027-01-15 or 2027-01-11 12:00..16:00")
         if isinstance(end, timedelta):
             end = datetime.combine(start.date(), time(), start.tzinfo) + end
-        elif not _has_time(last):
+        elif not has_time_of_day(last):
             end += timedelta(days=end.date() < date.max)
         ends = self._clock.time(start), self._clock.time(end)
         if ends[1] <= ends[0]:
@@ -144,7 +158,3 @@ def ends_of(text: str) -> tuple[str, str]:
     """The two ends of a range, or else the text twice."""
     halves = ((with_colon(text[: to.start()]), with_colon(text[to.end() :])) for to in _TO.finditer(text))
     return next((ends for ends in halves if all(map(looks_like_time, ends))), (text, text))
-
-
-def _has_time(text: str) -> bool:
-    return bool(re.search(r":|\d\s*[ap]\.?m\b|[時时点]", with_colon(text), re.IGNORECASE))

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 def night_shift(options: ReadOptions) -> tuple[timedelta, timedelta] | None:
     """The times of day at which a shift that runs past midnight begins and ends, if hours are the same every day."""
     with suppress(InputError):  # told when the shop is read
-        for start, end in read_shifts(options.hours, has_dates=False):
+        for start, end in read_shifts(options.hours_by_machine.get("", ()), has_dates=False):
             if start < DAY < end:
                 return timedelta(seconds=start), timedelta(seconds=end - DAY)
     return None

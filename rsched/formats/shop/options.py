@@ -8,13 +8,14 @@ from datetime import date, datetime, tzinfo
 from fractions import Fraction
 from typing import TypeVar
 
-from rsched.errors import InputError, quote, suggest
+from rsched.errors import InputError, quote
 from rsched.formats.cells.times import TimeReader, clock_for, looks_like_time, with_colon
-from rsched.formats.headers.names import Names
 from rsched.formats.options import ReadOptions, texts
-from rsched.formats.shop.hours import read_shifts
+from rsched.formats.shop.downtime import FREE, parts_of, read_downtime
+from rsched.formats.shop.hours import NONE, machine_named, read_hours
 from rsched.formats.shop.moments import Moments, ends_of
 from rsched.formats.shop.nights import in_one_night, morning_after
+from rsched.formats.shop.windows import with_windows
 from rsched.formats.shop.zones import implied_zone, in_zone, named_zone
 from rsched.formats.source import faults_at
 from rsched.model.clock import Clock
@@ -26,19 +27,27 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-FREE = "free"  # in place of a time: the machine is back, whatever a shop file or an earlier plan says
 _WEEKDAY = re.compile(r"[a-z]+[.,]?\s+\d\d?[:.h]", re.I)  # and a time, with no day of the month
 _DAYS_AFTER = 4  # the last arrival; a later weekday is more likely one before the arrivals
 _BETWEEN_DATES = re.compile(r";|,(?!\s*(?:\d{4}(?:$|[\s,;]|\.\.)|\d{1,2}:))")  # but not in 'Jan 11, 2027, 12:00'
 
 
-def with_shop(source: str, instance: Instance, options: ReadOptions, unit: str) -> Instance:
-    """The instance in its shop. `unit` is that of processing times, should only the options bring in a clock."""
-    if not (options.hours or options.closed or options.busy or options.timezone) and options.now is None:
-        return instance
+def with_shop(source: str, instance: Instance, options: ReadOptions, unit: str, is_single: Sequence[bool]) -> Instance:
+    """The instance in its shop.
+
+    `unit` is that of processing times, should only the options bring in a clock. `is_single` tells for each job whether
+    its arrival is given as one time.
+    """
+    if (
+        not (options.hours or options.closed or options.busy or options.down or options.timezone)
+        and options.now is None
+    ):
+        return with_windows(instance, options, is_single)
     now = None if options.now is None else str(options.now).strip()
     closed = [part.strip() for text in texts(options.closed) for part in _BETWEEN_DATES.split(text)]
-    cells = [now or "", *options.busy.values(), *(end for text in closed for end in ends_of(text))]
+    with options.at("down"):
+        spans = [*closed, *(said.removeprefix(FREE).strip() for _, said in parts_of(texts(options.down)))]
+    cells = [now or "", *options.busy.values(), *(end for text in spans for end in ends_of(text))]
     with options.at("timezone"):
         zone = named_zone(options.timezone) if options.timezone else None
     clock = instance.clock
@@ -47,18 +56,19 @@ def with_shop(source: str, instance: Instance, options: ReadOptions, unit: str) 
             if looks_like_time(present := _present(now, Clock(unit, datetime.min), zone)):
                 clock = clock_for([_read(TimeReader(cells, options.date_order).read, present)], unit)
     with options.at("hours"):
-        if options.hours and not clock:
+        if not clock and any(not text.casefold().endswith(f"={NONE}") for text in options.hours):
             raise InputError(
                 "the releases are not clock times; give them as 08:30 or 2027-01-04 08:30, "
                 "or, where all jobs are there from the start, say with --now when that is"
             )
-        shifts = read_shifts(options.hours, has_dates=bool(clock and clock.origin))
-    now, instance = now and _present(now, clock, zone), replace(instance, shop=Shop(tuple(options.hours), shifts))
+        shop = read_hours(options.hours_by_machine, instance.machines, has_dates=bool(clock and clock.origin))
+    now, instance = now and _present(now, clock, zone), replace(instance, shop=shop)
     if zone:
         instance = in_zone(source, replace(instance, clock=clock), zone)
     else:
         instance = replace(instance, clock=clock and replace(clock, zone=implied_zone(source, clock)))
     instance = in_one_night(source, instance, has_now=now is not None)
+    instance = with_windows(instance, options, is_single)
     moments = Moments(instance, cells, options.date_order)
     instance = replace(instance, shop=_timed(instance, options, now, closed, moments))
     with faults_at(source):
@@ -67,7 +77,7 @@ def with_shop(source: str, instance: Instance, options: ReadOptions, unit: str) 
 
 
 def _timed(instance: Instance, options: ReadOptions, now: str | None, closed: list[str], moments: Moments) -> Shop:
-    """The instance's shop with the present time, the closures and the busy machines."""
+    """The instance's shop with the present time, the closures, the busy machines and the downtime."""
     clock, first = instance.clock, instance.units(instance.release_min.min())
 
     def read_time(name: str, text: str, toward: int, since: Fraction) -> Fraction:
@@ -85,13 +95,16 @@ def _timed(instance: Instance, options: ReadOptions, now: str | None, closed: li
     with options.at("closed"):
         spans = tuple(_read(moments.span, text) for text in closed)
     with options.at("busy_until"):
-        until_by_machine = {_machine(name, instance.machines): until for name, until in options.busy.items()}
+        until_by_machine = {machine_named(name, instance.machines): until for name, until in options.busy.items()}
     since = max(first, moments.around)
     busy = tuple(
         (name, Fraction(0) if until.casefold() == FREE else read_time("busy_until", until, 1, since))
         for name, until in until_by_machine.items()
     )
-    return replace(instance.shop, closed=spans, busy=busy, now=present)
+    shop = replace(instance.shop, closed=spans, busy=busy, now=present)
+    with options.at("down"):
+        down, freed = read_downtime(replace(instance, shop=shop), texts(options.down), moments, options.place("down"))
+    return replace(shop, down=down, freed=freed)
 
 
 def _doubt_weekday(instance: Instance, place: str, now: str, present: Fraction) -> None:
@@ -117,9 +130,3 @@ def _present(now: str, clock: Clock | None, zone: tzinfo | None) -> str:
     if clock.origin is None:
         return f"{datetime.now(zone):%H:%M}"
     return datetime.now(zone or clock.origin.tzinfo).isoformat(" ", "minutes")
-
-
-def _machine(name: str, machines: Sequence[str]) -> str:
-    if (found := Names(machines).find(name)) is None:
-        raise InputError(f"unknown machine {quote(name)}{suggest(name, machines)}")
-    return found

@@ -53,7 +53,8 @@ def test_columns_keep_their_place_and_formulas_their_meaning(again):
         own.append(["=SUM(Plan!N2:N4)", "='Plan'!$N$2", "=Plan!N6", "=SUM(N2:N4)", '="Plan!N2"', "=SUM(Plan!N:N)"])
 
     book, _ = again(edit)
-    assert [row[12:] for row in book["Plan"].values] == [
+    assert book["Plan"]["P1"].value == "pinned"
+    assert [(*row[12:15], row[16]) for row in book["Plan"].values] == [
         ("price", "count", "sum", "change"),
         (300, 3, "=M2*$N2", "reordered"),
         (200, 2, "=M3*$N3", "reordered"),
@@ -84,7 +85,7 @@ def test_running_totals_arrays_names_and_the_summarys_figures_keep_their_meaning
     assert [(cell.value.ref, cell.value.text) for cell in plan["N"][1:4]] == [(f"N{k}", f"=2*D{k}") for k in (2, 3, 4)]
     assert (plan.defined_names["times"].value, plan.print_area) == ("Plan!$D$2:$D$5", "'Plan'!$A$1:$N$5")
     assert [(str(one.sqref), one.rules[0].formula) for one in plan.conditional_formatting] == [("C4", ["$D4>5"])]
-    assert (book.sheetnames, array.text) == (["Plan", "Figures", "Own"], "=SUM(Plan!D2:D5*Plan!B2:B5)")
+    assert (book.sheetnames, array.text) == (["Plan", "Figures", "By machine", "Own"], "=SUM(Plan!D2:D5*Plan!B2:B5)")
     assert book["Figures"][figure.replace("=Figures!B", "A")].value == "Ends at the latest"
 
 

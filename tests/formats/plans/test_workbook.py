@@ -14,7 +14,7 @@ from tests.support import HEADER
 )
 def test_the_workbook_has_real_times_and_is_ready_to_print(cli, write, release, start):
     cli("plan", write("f.csv", HEADER + f"A long name for a job,{release},{release},60,70\n"), "--out", "plan.xlsx")
-    plan, summary = openpyxl.load_workbook("plan.xlsx")
+    plan, summary, _ = openpyxl.load_workbook("plan.xlsx")
     row = dict(zip(*plan.values, strict=True))
     assert (row["earliest_start"], row["processing"], row["started"], row["finished"]) == (start, 60, None, None)
     assert (plan.freeze_panes, plan.print_title_rows, plan.sheet_properties.pageSetUpPr.fitToPage) == (
