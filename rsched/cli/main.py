@@ -4,6 +4,7 @@ import gc
 import io
 import logging
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -31,7 +32,8 @@ _COMMANDS = {
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         clear = "\r\x1b[K" if sys.stderr.isatty() else ""  # a progress line may be in the way
-        click.echo(clear + record.getMessage(), err=True, color=True)
+        with suppress(BrokenPipeError):  # a note that nobody reads must not stop a file from being written
+            click.echo(clear + record.getMessage(), err=True, color=True)
 
 
 class _Group(click.Group):

@@ -1,7 +1,7 @@
 """The link between an instance's numbers and the clock on the wall."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from fractions import Fraction
 
 UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
@@ -64,6 +64,13 @@ class Clock:
             assert self.origin
             moment = moment.replace(tzinfo=moment.tzinfo or self.zone or self.origin.tzinfo) - self.origin
         return Fraction(moment // MICROSECOND, self.microseconds)
+
+    def day_ended(self, time: Fraction) -> date | None:
+        """The day that ends at this time, if it is a midnight and times have dates."""
+        moment = self.moment(time)
+        if isinstance(moment, datetime) and moment.time() == datetime.min.time():
+            return moment.date() - timedelta(days=moment.date() > date.min)
+        return None
 
     def text(self, time: Fraction | float) -> str:
         """A time as '08:30', '01:15 +1d' or '2026-03-02 08:30', with seconds where they are not zero."""

@@ -100,7 +100,7 @@ def _figures(result: Result, change: Change) -> list[str]:
     """Carrying on, re-ordering alone and the new plan. With `keep_machines` the last is the one not taken."""
 
     def figure(name: str, value: Interval, due: Due | None) -> str:
-        tardiness = f", and a weighted tardiness of {decimal_text(due.tardiness)}" if due else ""
+        tardiness = f", with a weighted tardiness of {decimal_text(due.tardiness)}" if due else ""
         return f"{name} {value_of(result, value)}{tardiness}."
 
     own = result.regret or Interval(result.value, result.value)

@@ -29,8 +29,9 @@ def describe_input(name: str, instance: Instance) -> str:
         lines.append(f"Free again: {listing(free)}.")
     if down := [f"{machine} from {moment(start)} until {moment(end)}" for machine, start, end in shop.down]:
         lines.append(f"Down: {printable(listing(down))}.")
-    if shop.pinned:
-        lines.append(f"Pinned: {names(shop.pinned)}.")
+    begun = {entry.job for entry in shop.started}
+    if pinned := [job for job in shop.pinned if job not in begun]:
+        lines.append(f"Pinned: {names(pinned)}.")
     if shop.now is not None:
         lines.append(f"It is now {moment(shop.now)}.")
     return joined(instance, lines)

@@ -62,7 +62,21 @@ def _due(result: Evaluation) -> list[str]:
     ):
         if jobs:
             lines.append(f"{counted(len(jobs), 'job')} {'is' if len(jobs) == 1 else 'are'} {state}: {names(jobs)}.")
-    return [*lines, _tardiness(result, due)]
+    return [*lines, *_behind_pins(result, due), _tardiness(result, due)]
+
+
+def _behind_pins(result: Evaluation, due: Due) -> list[str]:
+    """A pin holds everything before it too, so it can keep a rush order waiting."""
+    pinned = set(result.instance.shop.pinned) & set(result.workload.plain.jobs)
+    late, held, machine, has_pin = set(due.late), [], None, False
+    for slot in result.slots():
+        if slot.machine != machine:
+            machine, has_pin = slot.machine, False
+        if slot.job in pinned:
+            has_pin = True
+        elif has_pin and slot.job in late:
+            held.append(slot.job)
+    return [f"Behind a pinned job, which nothing may pass: {names(held)}."] if held else []
 
 
 def _tardiness(result: Evaluation, due: Due) -> str:

@@ -106,7 +106,7 @@ def _due_texts(result: Evaluation, slots: list[Slot], shown: Range) -> list[str]
             return ""
         if not (clock and clock.origin):
             return instance.moment(due)
-        is_days_end = instance.moment(due)[11:16] == "00:00"
+        is_days_end = clock.day_ended(due) is not None
         within = due - Fraction(10**6, clock.microseconds) if is_days_end else due
         is_near = instance.moment(first)[:10] <= instance.moment(within)[:10] <= instance.moment(last)[:10]
         whole = shown(within, within) if is_near else instance.moment(within)

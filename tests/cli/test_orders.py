@@ -13,7 +13,7 @@ import pytest
 
 import rsched
 from tests.formats.plans.floor import JOBS, fill_in, sheet_rows
-from tests.support import DATA, HEADER
+from tests.support import DATA, HEADER, start
 
 ORDERS = """order,earliest,latest,Saw,promised,class
 Sure,2027-01-11 08:00,2027-01-11 08:00,120,2027-01-11 09:00,A
@@ -187,8 +187,8 @@ def test_a_job_whose_window_has_passed_is_named(cli):
 
 def test_each_machine_has_a_page_of_the_jobs_that_are_left(cli, write):
     jobs, plan = write("f.csv", JOBS), write("plan.csv", "machine,job,started\nM1,A,08:00\nM1,B,09:00\nM2,C,\nM2,D,")
-    for start in (plan, "p.xlsx"):
-        found = result(cli, "plan", jobs, "--now", "09:10", "--start", start, "--out", "p.xlsx")
+    for old in (plan, "p.xlsx"):
+        found = result(cli, "plan", jobs, "--now", "09:10", "--start", old, "--out", "p.xlsx")
         book = openpyxl.load_workbook("p.xlsx")
         rows = [row[0] if isinstance(row[0], str) else row[1] for row in book["By machine"].values]
         names = [row for row in rows if row and (row.startswith("Work") or len(row) == 1)]
@@ -205,7 +205,7 @@ def test_a_result_as_the_start_remembers_what_its_json_does(write):
     rsched.write_plan(first, "p.json")
     for later in (read(now="2027-03-01 06:10"), read()):
         starts = first, rsched.read_plan("p.json", later, earlier=True)
-        one, other = (rsched.plan(later, start=start).to_dict() | {"seconds": 0} for start in starts)
+        one, other = (rsched.plan(later, start=old).to_dict() | {"seconds": 0} for old in starts)
         assert (one, one["schedule"]["B"], len(one["down"])) == (other, [], 1)
 
 
@@ -234,3 +234,22 @@ def test_an_interruption_while_the_kernels_load_leaves_the_old_plan_alone(write,
     done = subprocess.run([sys.executable, "-c", WHILE_LOADING % signal.SIGINT, *line], capture_output=True, text=True)
     assert (done.returncode, Path("p.csv").read_text()) == (130, old)
     assert "No file was written" in done.stderr
+
+
+def test_a_late_job_behind_a_pin_is_named_and_a_days_end_is_that_day(cli, write):
+    jobs, plan = write("f.csv", ORDERS), write("plan.csv", "machine,job,pinned\nSaw,Safe,x\nSaw,Sure,")
+    done = cli("plan", jobs, *WITH_DUE, "--start", plan, "--out", "p.xlsx")
+    assert "Behind a pinned job, which nothing may pass: Sure" in done.stdout
+    rows = {row[1]: row for row in openpyxl.load_workbook("p.xlsx")["By machine"].values}
+    assert (rows["Sure"][-2], rows["Risky"][-2]) == (datetime(2027, 1, 11, 9), datetime(2027, 1, 11))
+
+
+def test_the_plan_is_written_though_nobody_reads_the_notes(cli, write):
+    jobs = write("f.csv", JOBS)
+    cli("plan", jobs, "--out", "p.xlsx")
+    fill_in("p.xlsx", {("A", "started"): "08:00"})
+    write("f.csv", f"{JOBS}E,08:00,08:00,5,5\n")
+    with start("plan", jobs, "--now", "08:10", "--start", "p.xlsx", "--out", "p.xlsx") as process:
+        process.stderr.close()
+        process.stdout.read()
+    assert "E" in sheet_rows("p.xlsx")

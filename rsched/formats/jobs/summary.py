@@ -1,6 +1,5 @@
 """What was read, in words. A wrong reading should be plain to anyone from these two lines."""
 
-from datetime import date, timedelta
 from fractions import Fraction
 
 from rsched.errors import counted, listing
@@ -59,8 +58,8 @@ def _of_order(instance: Instance) -> str:
 def _due(instance: Instance, due: Fraction | None) -> str:
     if due is None:
         return "has no due date"
-    if instance.clock and instance.clock.origin and instance.moment(due)[11:] == "00:00":
-        return f"is due at the end of {date.fromisoformat(instance.moment(due)[:10]) - timedelta(days=1)}"
+    if instance.clock and (day := instance.clock.day_ended(due)):
+        return f"is due at the end of {day}"
     return f"is due at {instance.moment(due)}"
 
 

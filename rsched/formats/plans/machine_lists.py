@@ -1,6 +1,8 @@
 """The sheet that prints one short list for each machine, to hang beside it."""
 
 from collections.abc import Callable, Iterator
+from datetime import datetime, time
+from fractions import Fraction
 from typing import Any
 
 from openpyxl.styles import Alignment, Border, Font, Side
@@ -9,6 +11,7 @@ from openpyxl.worksheet.pagebreak import Break
 from rsched.formats.cells.grid import Cell, name_of
 from rsched.formats.plans.sheets import BOLD, set_cell, set_page, widen
 from rsched.formats.plans.table import PlanTable
+from rsched.model.instance import Instance
 from rsched.model.ticks import plain
 from rsched.shop.result import Evaluation
 from rsched.shop.timetable import Slot
@@ -78,8 +81,16 @@ def _columns(result: Evaluation) -> tuple[list[Cell], Callable[[Slot], list[Cell
         own: list[Cell] = ["" if j is None else name_of(instance.details[title][j]) for title in details]
         own += [plain(slot.processing), slot.earliest_start, slot.latest_start, slot.latest_finish]
         if instance.due:
-            own.append("" if j is None or instance.due[j] is None else instance.due[j])
+            own.append("" if j is None else _due(instance, instance.due[j]))
         return [*own, notes.get(slot.job, "")]
 
     times = ["Time", "Earliest start", "Latest start", "Latest finish", *(["Due"] if instance.due else [])]
     return ["No.", "Job", *details, *times, "Note"], cells
+
+
+def _due(instance: Instance, due: Fraction | None) -> Cell:
+    """A due date at the end of a day is shown as that day."""
+    if due is None:
+        return ""
+    day = instance.clock and instance.clock.day_ended(due)
+    return datetime.combine(day, time()) if day else due
