@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rsched.errors import InputError, RschedError
+from rsched.errors import InputError, RschedError, quote
 from rsched.formats.writing import write_file
 from rsched.model.findings import Interval
 from rsched.model.instance import Instance
@@ -66,6 +66,8 @@ def verify(
         if work and (fault := _difference(checker.Jobs(proof), work.plain)):
             raise ProofError(f"{path}: the proof is about another instance: {fault}")
         proved = checker.check(proof)
+        if work and (fault := _impossible_order(work.plain, Schedule(proof["schedule"]))):
+            raise ProofError(f"{path}: no shop can run the proof's schedule: {fault}")
         if work and work.meets_downtime(Schedule(proof["schedule"])):
             raise work.refusal("no proof can be about it")
     except checker.MalformedError as error:
@@ -75,6 +77,14 @@ def verify(
     regret = Interval(plain(proved.at_least), plain(proved.value)) if proved.objective == "regret" else None
     bound = None if proved.lower_bound is None else plain(proved.lower_bound)
     return Verdict(proved.objective, plain(proved.value), regret, bound, proved.status)
+
+
+def _impossible_order(instance: Instance, schedule: Schedule) -> str | None:
+    """To the checker a stand-in is a job like any other. In the shop, nothing can come before it."""
+    for machine, jobs in zip(instance.machines, schedule.sequences, strict=True):
+        if any(j in instance.stand_ins for j in jobs[1:]):
+            return f"{quote(instance.jobs[jobs[0]])} runs on {quote(machine)} before that machine is free"
+    return None
 
 
 def _difference(jobs: checker.Jobs, instance: Instance) -> str | None:

@@ -101,3 +101,12 @@ def test_python_has_both_ends():
         rsched.verify("p.json.gz", rsched.read(DATA / "shop" / "related-m4-n25.csv"))
     with pytest.raises(rsched.InputError, match="proof=True"):
         rsched.write_proof(rsched.solve(instance, "pm"), "none.json")
+
+
+def test_a_job_before_its_machine_is_free_is_refused(cli, write):
+    jobs, busy = write("f.csv", "job,release,A\nJ,0,2\n"), ("--busy-until", "A=9")
+    cli("solve", jobs, *busy, "--objective", "makespan", "--proof", "p.json")
+    proof = json.loads(Path("p.json").read_text())
+    proof["schedule"][0].reverse()  # with the same makespan
+    write("p.json", json.dumps(proof))
+    assert "'J' runs on 'A' before that machine is free" in cli("verify", "p.json", jobs, *busy, status=1).stderr

@@ -7,7 +7,7 @@ from rsched.model.ticks import NEVER, Ints
 from rsched.solvers.optimize.bounds import closed_form
 from rsched.solvers.optimize.problem import Problem
 from rsched.solvers.optimize.search.starts import by_heads
-from rsched.solvers.proofs.evidence import Evidence, Step
+from rsched.solvers.proofs.evidence import Claim, Evidence
 
 
 class Incumbent:
@@ -34,8 +34,8 @@ class Incumbent:
         self.bound = self.sure_bound = known
         simple = closed_form.bound(problem)
         sure = problem if simple > problem.opening else problem.idle()
-        self.prove(simple if sure is problem else closed_form.bound(sure), partial(closed_form.steps, sure))
-        self.bound = problem.round_up(max(self.bound, simple))
+        self.prove(simple if sure is problem else closed_form.bound(sure), partial(closed_form.refutation, sure))
+        self.bound = max(self.bound, problem.round_up(simple))
 
     @property
     def proved(self) -> bool:
@@ -58,11 +58,11 @@ class Incumbent:
         """`offer` an assignment that is in the instance's order."""
         self.offer(machines[self.problem.order])
 
-    def prove(self, bound: int, steps: Callable[[int], list[Step]]) -> None:
-        """Record that no value below `bound` is possible. `steps` gives the proof for the highest such target."""
+    def prove(self, bound: int, refutation: Callable[[int], Claim]) -> None:
+        """Record that no value below `bound` is possible. `refutation` gives the proof for the highest such target."""
         if bound > self.bound:
             if self.evidence:
-                self._claim = self.evidence.add(self.problem.claim(bound - 1, steps(bound - 1)), self._claim)
+                self._claim = self.evidence.add(refutation(bound - 1), self._claim)
             self.inherit(bound)
 
     def inherit(self, bound: int) -> None:

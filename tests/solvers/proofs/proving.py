@@ -1,6 +1,7 @@
 """Proofs as a checker reads them, and what is true of their instances by enumeration."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from itertools import cycle, product
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from rsched import Instance, Settings
 from rsched.experiment.shops import FAMILIES, ShopDataset
+from rsched.model.shop import Shop
+from rsched.shop.workload import Workload
 from rsched.solvers.optimize.bounds import bundle, decision, knapsack
 from rsched.solvers.optimize.driver import optimise
 from rsched.solvers.proofs.assembly import prove
@@ -35,6 +38,19 @@ def tight_shop(seed, m=3, n=7):
     return ShopDataset("test", list(FAMILIES)[seed % 6], load=0.2, window=40, decimals=seed // 6 % 2).instance(
         seed, 1, m, n
     )
+
+
+def tied_shop(seed):
+    """As real lists are: a few times and releases that repeat, equal machines, and perhaps one that is busy."""
+    random = np.random.default_rng(seed)
+    m, n = random.integers(1, 5), random.integers(2, 13)
+    kinds = random.integers(random.integers(1, 3), size=m)
+    times = random.choice(random.choice([1, 2, 3, 10, 10, 12, 20, 30], 3), (n, 2))[:, kinds]
+    lo = random.choice(random.choice([0, 0, 1, 5, 10], random.integers(1, 3)), n)
+    hi = lo + random.choice(random.choice([0, 0, 5, 10], 2), n)
+    instance = Instance.from_arrays(lo, hi, times)
+    busy = (("M1", Fraction(int(random.choice([1, 10, 30])))),) if random.random() < 0.3 else ()
+    return Workload(replace(instance, shop=Shop(busy=busy))).plain
 
 
 def hobble(patch):

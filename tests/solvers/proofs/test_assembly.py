@@ -16,9 +16,9 @@ from rsched.solvers.optimize.driver import certify, optimise
 from rsched.solvers.proofs import checker, evidence
 from rsched.solvers.proofs.assembly import prove
 from rsched.solvers.proofs.evidence import Evidence
-from tests.model.test_busy import Day
+from tests.shop.test_busy import Day
 from tests.solvers.optimize.enumeration import PLENTY, least_value, problem_of, small_shop
-from tests.solvers.proofs.proving import as_read, hobble, solved, tight_shop
+from tests.solvers.proofs.proving import as_read, hobble, solved, tied_shop, tight_shop
 from tests.support import DATA, random_instance
 
 
@@ -36,6 +36,22 @@ def test_finished_and_unfinished_runs(seed):
         for objective in OBJECTIVES:
             assert_proved(instance, objective, [1, 8000, 30_000][seed % 3])
             assert_proved(instance, objective, threads=1 + seed % 2)
+
+
+def test_a_short_job_among_tied_deadlines_does_not_spoil_the_count():
+    instance = rsched.Instance.from_arrays([0] * 4, [0] * 4, [[1, 1], [10, 10], [10, 10], [10, 10]])
+    assert assert_proved(instance, "makespan")["statement"]["lower_bound"] == "20"
+
+
+def test_a_bound_that_falls_between_two_possible_values_still_ends_the_run():
+    assert_proved(tied_shop([99, 43]), "regret")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_lists_full_of_ties(seed):
+    for k in range(25):
+        for objective in OBJECTIVES:
+            assert_proved(tied_shop([seed, k]), objective, [1, PLENTY][k % 2])
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -28,7 +28,7 @@ class BranchAndBound:
             self._visiting -= 1
             self.nodes += 1
             if not self._stack and not self._visiting and not decision.is_settled:
-                decision.incumbent.prove(decision.target + 1, lambda _: decision.log.steps())
+                decision.incumbent.prove(decision.target + 1, decision.refutation)
             yield visitor.work() + MOVES_A_NODE
 
     def _is_full(self) -> bool:

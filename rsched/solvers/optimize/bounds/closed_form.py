@@ -4,7 +4,7 @@ import numpy as np
 
 from rsched.model.ticks import Ints
 from rsched.solvers.optimize.problem import Problem
-from rsched.solvers.proofs.evidence import CLOSE, Step
+from rsched.solvers.proofs.evidence import CLOSE, Claim
 
 
 def bound(problem: Problem) -> int:
@@ -20,16 +20,35 @@ def bound(problem: Problem) -> int:
     return int(max(dates[0], (dates[1:] - (-work_after // m)).max(), (heads + problem.step * loads).max()))
 
 
-def steps(problem: Problem, target: int) -> list[Step]:
+def refutation(problem: Problem, target: int) -> Claim:
     """The proof that a target below `bound` cannot be met."""
-    deadlines, shortest, m = problem.deadlines(target), problem.shortest, problem.m
+    deadlines, shortest = problem.deadlines(target), problem.shortest
     if (shortest > deadlines).any():
-        return [CLOSE]
+        return problem.claim(target, [CLOSE])
     crowded = np.flatnonzero(_counted_loads(problem) > deadlines)
+    if len(crowded):
+        return _counting_claim(problem, target, int(crowded[0]))
     work = _time_since(np.sort(deadlines - shortest), deadlines) - _time_since(deadlines, deadlines)
-    span = deadlines[crowded[0] if len(crowded) else (work - m * deadlines).argmax()]
-    rows = np.column_stack([np.arange(m), np.full(m, span), np.ones(m, np.int64)])
-    return [{"rule": "energy", "work": [], "counts": []} | {"counts" if len(crowded) else "work": rows}, CLOSE]
+    span = deadlines[(work - problem.m * deadlines).argmax()]
+    return problem.claim(target, [{"rule": "energy", "work": _equal_rows(problem, span), "counts": []}, CLOSE])
+
+
+def _counting_claim(problem: Problem, target: int, last: int) -> Claim:
+    """The jobs up to `last` are too many to meet its deadline.
+
+    A cardinality row counts every job with that deadline, and a short one after `last` would raise its capacity. So
+    the claim gives those a later deadline. That only makes it say more.
+    """
+    span = problem.deadlines(target)[last]
+    claim = problem.claim(target, [{"rule": "energy", "work": [], "counts": _equal_rows(problem, span)}, CLOSE])
+    is_after = np.arange(problem.n) > last
+    return claim._replace(deadlines=np.where(is_after, np.maximum(claim.deadlines, span + 1), claim.deadlines))
+
+
+def _equal_rows(problem: Problem, span: int) -> Ints:
+    """A row of weight 1 for each machine."""
+    m = problem.m
+    return np.column_stack([np.arange(m), np.full(m, span), np.ones(m, np.int64)])
 
 
 def _counted_loads(problem: Problem) -> Ints:

@@ -11,6 +11,7 @@ from rsched.solvers.optimize.bounds.log import Case, Log
 from rsched.solvers.optimize.bounds.lp import Duals
 from rsched.solvers.optimize.budget import Working, offload
 from rsched.solvers.optimize.incumbent import Incumbent
+from rsched.solvers.proofs.evidence import Claim
 
 MOVES_A_NODE = 500  # Python's part
 _FIRST_WIDTH = 2048  # of a knapsack's table; a narrower one is quicker to fill, and slower to walk
@@ -60,6 +61,10 @@ class Decision:
             self.root = last.root if ours is theirs else last.root.renumbered(ours.places[theirs.order])
             shift = last.root.shift if ours is theirs and not self.is_dive else shift
         self.root = self.root._replace(allowed=allowed, machines=count, shift=shift, case=self.log.open(lp))
+
+    def refutation(self, target: int) -> Claim:
+        """The proof for its target, once every leaf of its tree has been refuted."""
+        return self.incumbent.problem.claim(target, self.log.steps())
 
     @property
     def is_affordable(self) -> bool:

@@ -16,7 +16,7 @@ from rsched.solvers.optimize.bounds.lp_kernel import ROWS, Fractions, balance, r
 from rsched.solvers.optimize.budget import Working, offload
 from rsched.solvers.optimize.incumbent import Incumbent
 from rsched.solvers.optimize.problem import Problem
-from rsched.solvers.proofs.evidence import CLOSE, Step
+from rsched.solvers.proofs.evidence import CLOSE, Claim, Step
 
 # Each side of a comparison is a sum of at most 10^5 terms of one sign, so it is accurate to about 10^-11.
 _SAFETY = 1 + 1e-9
@@ -119,9 +119,9 @@ class Duals:
         missing = math.ceil(min((need - worth[last]) / slopes[last], 2**62))
         return self.target + self.problem.step * min(missing - 1 - int(spans[last]), 0) + 1
 
-    def refutation(self, target: int) -> list[Step]:
+    def refutation(self, target: int) -> Claim:
         """The proof that a target below `bound` cannot be met."""
-        return [self.energy_step(target), CLOSE]
+        return self.problem.claim(target, [self.energy_step(target), CLOSE])
 
     def energy_step(self, target: int) -> Step:
         """These weights as a step of a proof, for this target or one that is whole steps below it."""

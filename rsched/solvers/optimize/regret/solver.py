@@ -60,7 +60,7 @@ class RegretSolver:
         early = self.scenarios.early.idle() if instance.placeholders else self.scenarios.early
         self.scenarios.raise_lower(EARLY, early.round_up(bound := closed_form.bound(early)))
         if evidence:
-            evidence.add(early.claim(bound - 1, closed_form.steps(early, bound - 1)))
+            evidence.add(closed_form.refutation(early, bound - 1))
         self._evidence = evidence
         self._every_scenario = every_scenario
         self._instance, self._random, self._prove, self._improve = instance, random, prove, improve
@@ -193,6 +193,8 @@ class RegretSolver:
         proving = self._prove * _PROOFS[name if name < 0 else LATE]
         known = int(self.scenarios.lower[name]) if name >= EARLY else -NEVER
         known = max(known, like.incumbent.bound_for(self._heads(name))) if like else known
+        if known > -NEVER and not problem.placeholders:  # with those it may be the paper's bound, which has no claim
+            known = problem.round_up(known)
         return _Task(Portfolio(Incumbent(problem, None, self._evidence, known), self._random, proving, like))
 
     def _harvest(self, name: int, task: _Task) -> None:
