@@ -59,9 +59,7 @@ def _values(nodes: dict[str, Node]) -> tuple[dict[str, Any], dict[str, str]]:
         if key in ("closed", "busy_until", "down") and node.is_empty:
             continue
         if key == "hours" and node.is_mapping:
-            values[key] = [
-                f"{days.text()} {','.join(t.text() for t in times.items())}" for days, times in node.entries()
-            ]
+            values[key] = [text for name, hours in node.entries() for text in _hours(name.text(), hours)]
         elif key == "down" and node.is_mapping:
             values[key] = [f"{name.text()}={span.text()}" for name, spans in node.entries() for span in spans.items()]
         elif key in ("count", "busy_until", "weights") and node.is_mapping:
@@ -74,3 +72,11 @@ def _values(nodes: dict[str, Node]) -> tuple[dict[str, Any], dict[str, str]]:
             with faults_at(node.place):
                 ReadOptions(**{key: values[key]})
     return values, {key: node.place for key, node in nodes.items()}
+
+
+def _hours(name: str, hours: Node) -> list[str]:
+    """An entry of a mapping: days with their times, or a machine with its days and times."""
+    said = [item.text() for item in hours.items()]
+    if any(text[:1].isalpha() for text in said):
+        return [f"{name}={text}" for text in said]
+    return [f"{name} {','.join(said)}"]

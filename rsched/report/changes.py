@@ -41,7 +41,8 @@ def late_before(result: Result, change: Change) -> list[str]:
             f"With every job late, the old plan would now have {counted(len(change.carrying_on_due.late), 'late job')}."
         ]
     before, now = change.promised.late, result.due.late
-    lines = [f"The old plan had {counted(len(before), 'job') if before else 'no job'} late or at risk, and {carried}."]
+    had = f"The old plan had {counted(len(before), 'job') if before else 'no job'} late or at risk"
+    lines = [f"{had}, and {carried}. The new plan has {len(now) or 'none'}."]
     if newly := [job for job in now if job not in set(before)]:
         lines.append(f"Newly so: {names(newly)}.")
     if mended := [job for job in before if job not in set(now) and job in set(result.instance.jobs)]:

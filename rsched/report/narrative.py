@@ -113,7 +113,10 @@ def _worst_case(result: Evaluation) -> list[str]:
         return f"{printable(job)} is released late, at {instance.moment(latest)}"
 
     if result.value and result.late_job and (result.early_makespan < result.worst_makespan or not work.downtime):
-        return [f"That worst case comes when {late(result.late_job)}, and every other job early."]
+        subject = (
+            "The latest end" if work.downtime and not OBJECTIVES[result.objective].is_regret else "That worst case"
+        )
+        return [f"{subject} comes when {late(result.late_job)}, and every other job early."]
     if result.early_makespan < result.worst_makespan:
         return [f"The latest end comes when {late(work.plain.jobs[work.last_cause(schedule)])}; chase that one."]
     last = work.times(schedule, work.plain.release_min)[1].argmax()

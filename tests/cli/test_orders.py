@@ -172,7 +172,8 @@ def test_after_rescheduling_the_end_and_the_late_jobs_come_first(cli, write, out
         "That latest end is 75 minutes later than the old plan's, 10:30.\n"
         "1 job is late whatever happens: B.\n"
     )
-    assert "The old plan had no job late or at risk, and carrying on with it would now have 1. Newly so: B." in text
+    before = "The old plan had no job late or at risk, and carrying on with it would now have 1."
+    assert f"{before} The new plan has 1. Newly so: B." in " ".join(text.split())
     assert "From here on, it never ends later than a plan made now" in text
 
 
@@ -253,3 +254,33 @@ def test_the_plan_is_written_though_nobody_reads_the_notes(cli, write):
         process.stderr.close()
         process.stdout.read()
     assert "E" in sheet_rows("p.xlsx")
+
+
+def test_dates_that_a_database_wrote_with_midnight_get_a_note(write, caplog):
+    def due(*cells):
+        rows = "".join(f"J{k},2027-01-04 08:00,{cell},60\n" for k, cell in enumerate(cells))
+        instance = rsched.read(write("f.csv", f"job,arrival,due,M1\n{rows}"), due="due")
+        return [instance.moment(time)[8:] for time in instance.due]
+
+    assert due("2027-01-05 00:00", "2027-01-05 12:00") == ["05 00:00", "05 12:00"]
+    assert "day's end" not in caplog.text
+    assert due("2027-01-04 00:00:00", "2027-01-05T00:00") == ["04 00:00", "05 00:00"]
+    assert "for the day's end, write the dates alone" in caplog.text
+
+
+def test_a_due_time_that_seems_to_be_after_midnight_gets_a_note(write, caplog):
+    rsched.read(write("f.csv", "job,arrival,due,M1\nA,22:00,23:30,60\nB,22:00,01:00,60\n"), due="due")
+    assert "row 3, column 'due': '01:00' is long before the job arrives; for the next day" in caplog.text
+
+
+def test_replanning_tells_of_lost_hours_and_how_to_cancel_one_stop_of_several(cli, write):
+    jobs = write("f.csv", ORDERS)
+    shop = write("s.yaml", "hours:\n  Mon-Fri: 08:00-16:00\n  Saw: Mon-Fri 08:00-12:00\nignore: [promised, class]")
+    cli("plan", jobs, "--shop", shop, "--down", "Saw=Tue 08:00..09:00;Saw=Thu", "--out", "p.xlsx")
+    again = "plan", jobs, *WITH_DUE, "--start", "p.xlsx", "--out", "p.json"
+    notes = cli(*again, "--down", "Saw=free Wed").stderr
+    assert "Saw had its own hours in this plan, and now has the shop's" in notes
+    assert "Saw was not down at the time that is said to be free" in notes
+    cancel = "Saw=free 2027-01-12 08:00..2027-01-12 09:00"
+    assert f'to cancel that, give --down "{cancel}"' in notes
+    assert [down["from"] for down in result(cli, *again, "--down", cancel)["down"]] == ["2027-01-14 00:00"]

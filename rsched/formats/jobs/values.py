@@ -23,7 +23,7 @@ from rsched.formats.jobs.table import ABSENT, Column, naming, titles
 from rsched.formats.jobs.warnings import about_minutes, about_night, about_numbers
 from rsched.formats.shop.nights import night_shift
 from rsched.formats.shop.options import with_shop
-from rsched.formats.shop.orders import read_due, read_weights
+from rsched.formats.shop.orders import note_doubts, read_due, read_weights
 from rsched.formats.source import faults_at
 from rsched.model.clock import MICROSECOND, UNIT_SECONDS
 from rsched.model.instance import Instance, check_span, numbered
@@ -74,6 +74,7 @@ class ValueReader:
         for column in map(self._reading.per_job, self._mapping[Role.DUE]):
             others = [*dict.fromkeys(self._releases), *(cell for timed in self._timed for cell in timed.filled)]
             instance = replace(instance, due=read_due(instance, column, others, options, delimiter))
+            note_doubts(instance, column)
         for column in map(self._reading.per_job, self._mapping[Role.WEIGHT]):
             instance = replace(instance, weights=read_weights(column, options, delimiter))
         columns = self._mapping[Role.DUE] + self._mapping[Role.WEIGHT]

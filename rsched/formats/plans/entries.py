@@ -21,6 +21,7 @@ PINNED, PIN_MARK = "pinned", "x"
 # Labels in a workbook's summary. Those that start with a space follow a machine's name.
 HEADING, PLANNED_AT = "The plan", "Planned at"
 BUSY_UNTIL, WAS_BUSY_UNTIL, DOWN = " is busy until", " was busy until", " is down from, until"
+HOURS_OF = "Hours of "
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ class Entries:
         The machines that were or had been busy when the plan was made, each with its time under `finished`.
     down
         The downtime that it knew of, from `started` until `finished`.
+    with_own_hours
+        The machines that had hours of their own.
     planned_at
         When it was made.
     finishes
@@ -92,6 +95,7 @@ class Entries:
     busy: Sequence[Entry] = ()
     planned_at: Cell = ""
     down: Sequence[Entry] = ()
+    with_own_hours: Sequence[str] = ()
     finishes: Mapping[str, Cell] = field(default_factory=dict)
     end: Cell = ""
     late: Sequence[str] | None = None
@@ -166,7 +170,7 @@ def with_summary(entries: Entries, book: Workbook) -> Entries:
             grid = book.peek(sheet)
             rows = grid.rows(0) if any(cells[0] == HEADING for _, cells in grid.top) else ()
             planned_at: Cell = ""
-            busy, down = [], []
+            busy, down, with_own_hours = [], [], []
             for k, (first, *times) in rows:
                 label, place = name_of(first), f"sheet {quote(sheet)}, row {k}"
                 start, end = [*times, "", ""][:2]
@@ -177,8 +181,10 @@ def with_summary(entries: Entries, book: Workbook) -> Entries:
                     busy.append(Entry(place, machine, "", finished=start))
                 elif label.endswith(DOWN) and (start, end) != ("", ""):
                     down.append(Entry(place, label.removesuffix(DOWN), "", started=start, finished=end))
-            if busy or down or planned_at != "":
-                return replace(entries, busy=busy, down=down, planned_at=planned_at)
+                elif label.startswith(HOURS_OF) and label.removeprefix(HOURS_OF) not in with_own_hours:
+                    with_own_hours.append(label.removeprefix(HOURS_OF))
+            if busy or down or with_own_hours or planned_at != "":
+                return replace(entries, busy=busy, down=down, with_own_hours=with_own_hours, planned_at=planned_at)
     return entries
 
 

@@ -13,7 +13,7 @@ from rsched.formats.shop.downtime import FREE
 from rsched.formats.shop.moments import Moments
 from rsched.model.instance import Instance
 from rsched.model.progress import Outlook, Progress, holds
-from rsched.model.shop import Down
+from rsched.model.shop import Down, less
 
 log = logging.getLogger(__name__)
 
@@ -51,18 +51,32 @@ def lasting(entries: Entries, instance: Instance, date_order: str | None) -> Pro
             )
     pinned = tuple(entry.job for entry in entries.rows if entry.is_pinned and entry.job in listed)
     progress = Progress(down=tuple(down), pinned=pinned)
-    for machine, start, end in progress.down_in(instance.shop):
-        if end > (instance.shop.now or 0):
-            span = f"from {instance.moment(start)} until {instance.moment(end)}"
-            file = entries.name.partition(", sheet ")[0]
+    _note_calendars(entries, instance, progress)
+    return progress
+
+
+def _note_calendars(entries: Entries, instance: Instance, progress: Progress) -> None:
+    """What stays of the plan's downtime, and what this run lacks of its hours."""
+    shop, moment, file = instance.shop, instance.moment, entries.name.partition(", sheet ")[0]
+    now = shop.now or Fraction(0)
+    to_come = [down for down in progress.down_in(shop) if down.end > now]
+    for machine, start, end in to_come:
+        has_others = sum(down.machine == machine for down in to_come) > 1
+        span = f" {moment(max(start, now))}..{moment(end)}" if has_others else ""
+        cancel = advice("--down", f"{machine}={FREE}{span}", listed=False)
+        stays = f"{printable(machine)} stays down from {moment(start)} until {moment(end)}"
+        log.warning("%s: %s; to cancel that, give %s", file, stays, cancel)
+    for freed in shop.freed:
+        if less(progress.down, [freed]) == progress.down and any(down.machine == freed.machine for down in to_come):
+            log.warning("%s: %s was not down at the time that is said to be free", file, printable(freed.machine))
+    for machine in entries.with_own_hours:
+        if machine in instance.machines and machine not in (own.machine for own in shop.own_hours):
             log.warning(
-                "%s: %s stays down %s; to cancel that, give %s",
+                "%s: %s had its own hours in this plan, and now has the shop's; to keep them, give them again with %s",
                 file,
                 printable(machine),
-                span,
-                _free("--down", machine),
+                advice("--hours", f"{machine}=...", listed=False),
             )
-    return progress
 
 
 def remembered_holds(entries: Entries, instance: Instance, date_order: str | None) -> list[tuple[str, str, Fraction]]:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from rsched.formats.cells.grid import Cell
-from rsched.formats.plans.entries import BUSY_UNTIL, DOWN, HEADING, PLANNED_AT, WAS_BUSY_UNTIL
+from rsched.formats.plans.entries import BUSY_UNTIL, DOWN, HEADING, HOURS_OF, PLANNED_AT, WAS_BUSY_UNTIL
 from rsched.formats.plans.table import PlanTable
 from rsched.model.findings import Interval
 from rsched.model.objectives import OBJECTIVES
@@ -19,7 +19,7 @@ def summary_rows(table: PlanTable) -> list[list[Cell]]:
     shop = instance.shop
     rows: list[list[Cell]] = [[HEADING], ["Jobs in the list", instance.n]]
     rows += [["Working hours", hours] for hours in shop.hours]
-    rows += [[f"Hours of {own.machine}", hours] for own in shop.own_hours for hours in own.written]
+    rows += [[HOURS_OF + own.machine, hours] for own in shop.own_hours for hours in own.written]
     rows += [["Closed from, until", *span] for span in shop.closed]
     rows += [[machine + BUSY_UNTIL, time] for machine, time in shop.still_busy]
     rows += [[machine + WAS_BUSY_UNTIL, time] for machine, time in result.held]

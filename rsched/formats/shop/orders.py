@@ -1,5 +1,7 @@
 """What a job list says of its orders: due dates and weights."""
 
+import logging
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,10 +17,15 @@ from rsched.formats.headers.names import loosely
 from rsched.formats.jobs.table import Column
 from rsched.formats.options import EMPTY, ReadOptions
 from rsched.formats.shop.moments import Moments
+from rsched.model.clock import UNIT_SECONDS
 from rsched.model.instance import Instance
-from rsched.model.shop import Shop
+from rsched.model.shop import DAY, Shop
 from rsched.model.ticks import MICRO
 
+log = logging.getLogger(__name__)
+
+_MIDNIGHT = re.compile(r"[ T]00?:00(:00(\.0+)?)?(Z|[+-]\d\d:?\d\d)?$")  # as a database writes a date
+_HALF_A_DAY = DAY // 2
 _LAST_YEAR = 9999  # which order systems write for no date at all
 
 
@@ -53,6 +60,24 @@ def read_due(
             problems.add(column.fault(k, str(error)))
     problems.check()
     return tuple(known[cell] for cell in column.cells)
+
+
+def note_doubts(instance: Instance, column: Column) -> None:
+    """Of due dates that have been read, and may be meant otherwise."""
+    clock, timed = instance.clock, [cell for cell in column.filled if is_date(cell) and has_time_of_day(cell)]
+    if timed and all(_MIDNIGHT.search(name_of(cell)) for cell in timed):
+        log.warning(
+            "%s: every time in %s is 00:00, which is when that day begins; for the day's end, write the dates alone",
+            column.source,
+            column,
+        )
+    if clock is None or clock.origin:
+        return
+    for k, due in enumerate(instance.due):
+        if due is not None and (instance.units(instance.release_min[k]) - due) * UNIT_SECONDS[clock.unit] > _HALF_A_DAY:
+            text = instance.moment(due)
+            log.warning("%s", column.fault(k, f'is long before the job arrives; for the next day, write "{text} +1d"'))
+            return
 
 
 def likely_due(instance: Instance, options: ReadOptions) -> tuple[str, tuple[Fraction | None, ...]] | None:

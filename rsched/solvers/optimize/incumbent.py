@@ -33,9 +33,12 @@ class Incumbent:
             self.offer(listed)
         self.bound = self.sure_bound = known
         simple = closed_form.bound(problem)
-        sure = problem if simple > problem.opening else problem.idle()
-        self.prove(simple if sure is problem else closed_form.bound(sure), partial(closed_form.refutation, sure))
-        self.bound = max(self.bound, problem.round_up(simple))
+        if simple > problem.opening:
+            self.prove(problem.round_up(simple), partial(closed_form.refutation, problem))
+        else:
+            idle = problem.idle()
+            self.prove(idle.round_up(closed_form.bound(idle)), partial(closed_form.refutation, idle))
+            self.bound = max(self.bound, problem.round_up(simple))
 
     @property
     def proved(self) -> bool:

@@ -43,8 +43,9 @@ def test_a_short_job_among_tied_deadlines_does_not_spoil_the_count():
     assert assert_proved(instance, "makespan")["statement"]["lower_bound"] == "20"
 
 
-def test_a_bound_that_falls_between_two_possible_values_still_ends_the_run():
-    assert_proved(tied_shop([99, 43]), "regret")
+@pytest.mark.parametrize("seed", [43, 797])
+def test_a_bound_that_falls_between_two_possible_values_is_rounded_up_with_a_proof(seed):
+    assert_proved(tied_shop([99, seed]), "regret")
 
 
 @pytest.mark.parametrize("seed", range(8))

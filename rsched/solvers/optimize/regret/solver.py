@@ -193,9 +193,10 @@ class RegretSolver:
         proving = self._prove * _PROOFS[name if name < 0 else LATE]
         known = int(self.scenarios.lower[name]) if name >= EARLY else -NEVER
         known = max(known, like.incumbent.bound_for(self._heads(name))) if like else known
-        if known > -NEVER and not problem.placeholders:  # with those it may be the paper's bound, which has no claim
-            known = problem.round_up(known)
-        return _Task(Portfolio(Incumbent(problem, None, self._evidence, known), self._random, proving, like))
+        incumbent = Incumbent(problem, None, self._evidence, known)
+        if not problem.placeholders:  # with those it may be the paper's bound, and no claim would back the rounding
+            incumbent.inherit(problem.round_up(known))
+        return _Task(Portfolio(incumbent, self._random, proving, like))
 
     def _harvest(self, name: int, task: _Task) -> None:
         """Put what a turn has found to use."""
