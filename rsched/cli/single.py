@@ -3,8 +3,8 @@
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing, redirect_stdout
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, redirect_stdout
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -20,6 +20,7 @@ from rsched.formats.options import ReadOptions
 from rsched.formats.options_file import KEYS, read_options
 from rsched.formats.plans.reader import read_plan
 from rsched.formats.shop.orders import likely_due
+from rsched.formats.source import faults_at
 from rsched.model.instance import Instance
 from rsched.model.objectives import REGRET, RELAXED
 from rsched.model.schedule import Schedule
@@ -28,7 +29,8 @@ from rsched.shop.result import Result
 from rsched.shop.run import evaluate, plan, solve
 from rsched.shop.sampling import check_scenarios
 from rsched.shop.workload import DowntimeError
-from rsched.solvers.interface import Settings
+from rsched.solvers.interface import SOLVER_LOG, Settings
+from rsched.solvers.parameters import Parameters
 from rsched.solvers.plugins import Plugin, option_value
 from rsched.solvers.registry import Algorithm, find
 from rsched.solvers.run import needs_kernels
@@ -91,8 +93,14 @@ def solve_file(path: str, given: Given) -> int:
     choices["objective"] = given["objective"] or RELAXED.name
     choices["iterations"] = int(iterations) if iterations is not None and iterations.is_integer() else iterations
     choices["options"] = typed_options(given["options"])
-    if Settings(**choices).options and not chosen.is_plugin:
-        raise InputError(f"{chosen.name} takes no options; --option is for an algorithm from --plugin")
+    options = Settings(**choices).options
+    if chosen.compiled:
+        with faults_at("--option"):
+            Parameters.of(options)
+    elif options and not chosen.is_plugin:
+        raise InputError(f"{chosen.name} takes no options; --option is for exact, search or a plugin's algorithm")
+    if given["verbose"] and not chosen.compiled:
+        raise InputError(f"{chosen.name} has no log; -v is for exact, search and the baselines that use them")
     if given["start"] and not (chosen.uses_settings or given["now"]):
         raise InputError(f"{chosen.name} builds its schedule from nothing; --start is for search and exact")
     if given["trace"] and not (given["as_json"] or str(given["out"]).lower().endswith(".json")):
@@ -101,7 +109,19 @@ def solve_file(path: str, given: Given) -> int:
     solver = partial(solve, instance, chosen.name, start=start, trace=given["trace"], **choices)
     # A rule's schedule is better than none, but must not take the place of a plan that there is.
     load_kernels(chosen, choices["objective"], None if start else lambda: output.show(solve(instance, "pr")))
-    return _run(solver, chosen, given, output)
+    with _solver_log(is_shown=given["verbose"]):
+        return _run(solver, chosen, given, output)
+
+
+@contextmanager
+def _solver_log(*, is_shown: bool) -> Iterator[None]:
+    solver_log = logging.getLogger(SOLVER_LOG)
+    level = solver_log.level
+    solver_log.setLevel(logging.DEBUG if is_shown else level)
+    try:
+        yield
+    finally:
+        solver_log.setLevel(level)
 
 
 def _reserve_stdout() -> None:
@@ -190,6 +210,8 @@ class _LiveLine:
 
     def show(self, result: Result) -> None:
         self.has_begun = True
+        if logging.getLogger(SOLVER_LOG).isEnabledFor(logging.DEBUG):  # which says more
+            return
         bound = "" if result.lower_bound is None else f", bound {decimal_text(result.lower_bound)}"
         state = f"best {decimal_text(result.value)}{bound}"
         if self._on_terminal:

@@ -22,6 +22,7 @@ _GROUPS = {
         "start",
         "plugins",
         "options",
+        "verbose",
     ),
     "Its result": ("as_json", "trace", "gantt", "proof"),
 }
@@ -43,7 +44,10 @@ _GROUPS = {
 @click.option(
     "--plugin", "plugins", type=options.PATH, multiple=True, metavar="FILE", help="Python that adds algorithms."
 )
-@click.option("--option", "options", multiple=True, metavar="NAME=VALUE", help="For a plugin's algorithm.")
+@click.option(
+    "--option", "options", multiple=True, metavar="NAME=VALUE", help="For the solver, as in dives=false, or a plugin."
+)
+@click.option("-v", "--verbose", is_flag=True, help="Log each better value and bound, and what each method did.")
 @click.option(
     "--out",
     type=options.PATH,

@@ -4,7 +4,7 @@ import difflib
 import json
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from rsched import limits
@@ -12,8 +12,10 @@ from rsched.errors import InputError, quote, suggest
 from rsched.experiment.levels import Level, Swept
 from rsched.experiment.study import Method
 from rsched.experiment.sweep_config import Combination, combinations, typed_value
+from rsched.formats.source import faults_at
 from rsched.formats.yaml_tree import Node, folded
 from rsched.model.objectives import OBJECTIVES, RELAXED
+from rsched.solvers.parameters import NAMES, Parameters
 from rsched.solvers.plugins import Plugin
 from rsched.solvers.registry import ALGORITHMS, BASELINES, Algorithm
 from rsched.solvers.run import limit_for
@@ -56,9 +58,10 @@ class MethodReader:
         is_plugin = name in self._plugins
         algorithm = ALGORITHMS[name] if is_plugin else BASELINES.get(name, ALGORITHMS[name])  # as a worker will find it
         options = {key.text(): value for key, value in own["options"].entries()} if "options" in own else {}
-        if options and not is_plugin:
-            raise own["options"].refusal(f"{name} takes no options; they are for a plugin's algorithm")
-        lists = _swept_lists(own, options, takes_options=is_plugin) if "sweep" in own else {}
+        if options and not (is_plugin or algorithm.compiled):
+            raise own["options"].refusal(f"{name} takes no options; they are for exact, search or a plugin's algorithm")
+        names = None if is_plugin else NAMES if algorithm.compiled else ()
+        lists = _swept_lists(own, options, names) if "sweep" in own else {}
         methods = [
             self._method(algorithm, inherited | own, options, combination)
             for combination in combinations(own.get("sweep"), lists)
@@ -71,6 +74,8 @@ class MethodReader:
     ) -> Method:
         fields = fields | {key: value for key, value in swept.values.items() if key in _SWEPT_SETTINGS}
         options = options | {key: value for key, value in swept.values.items() if key not in _SWEPT_SETTINGS}
+        if algorithm.compiled:
+            _check_parameters(options)
         objective = fields["objective"].choice("objective", OBJECTIVES) if "objective" in fields else RELAXED.name
         limit = _seconds(fields.get("time_limit"))
         iterations = fields["iterations"].integer(1, 10**18) if "iterations" in fields else None
@@ -110,6 +115,15 @@ class MethodReader:
                 raise node.refusal(f"the label {quote(label)} is already used with other settings")
 
 
+def _check_parameters(options: dict[str, Node]) -> None:
+    """Each is added in turn, so that a refusal has the place of the one at fault."""
+    given = {}
+    for name, node in options.items():
+        given[name] = typed_value(node)
+        with faults_at(node.place):
+            Parameters.of(given)
+
+
 def _seconds(node: Node | None) -> float | None:
     return node.number(0.001, limits.MAX_SECONDS) if node else None
 
@@ -123,8 +137,11 @@ def _timeout(algorithm: Algorithm, limit: float | None, node: Node | None) -> fl
     return timeout
 
 
-def _swept_lists(own: dict[str, Node], options: dict[str, Node], *, takes_options: bool) -> dict[str, Node]:
-    """The values of each swept key, which is a setting in any case, or else an option as it is spelt."""
+def _swept_lists(own: dict[str, Node], options: dict[str, Node], names: Sequence[str] | None) -> dict[str, Node]:
+    """The values of each swept key, which is a setting in any case, or else an option as it is spelt.
+
+    `names` are the algorithm's options, or None if it takes any.
+    """
     lists = {}
     for node, values in own["sweep"].entries():
         is_setting = folded(node.text()) in _SWEPT_SETTINGS
@@ -132,17 +149,17 @@ def _swept_lists(own: dict[str, Node], options: dict[str, Node], *, takes_option
         if key in (own if is_setting else options):
             raise node.refusal(f"{key} is swept, and also has a value of its own")
         if not is_setting:
-            _check_option(node, own["name"].text(), takes_options=takes_options)
+            _check_option(node, own["name"].text(), names)
         lists[key] = values
     return lists
 
 
-def _check_option(node: Node, algorithm: str, *, takes_options: bool) -> None:
+def _check_option(node: Node, algorithm: str, names: Sequence[str] | None) -> None:
     key = node.text()
     if folded(key) in _KEYS:
         raise node.refusal(f"{key} cannot be swept; a sweep is over settings such as time_limit, or over options")
-    if not takes_options:
-        raise node.refusal(f"unknown key {quote(key)} for {algorithm}{suggest(key, _SWEPT_SETTINGS)}")
+    if names is not None and key not in names:
+        raise node.refusal(f"unknown key {quote(key)} for {algorithm}{suggest(key, (*_SWEPT_SETTINGS, *names))}")
     if key in TAKEN_COLUMNS:
         raise node.refusal(f"a swept option becomes a column of the tables, which have {quote(key)} already; rename it")
     for setting in difflib.get_close_matches(folded(key), _SWEPT_SETTINGS, n=1, cutoff=_MISSPELT):

@@ -76,7 +76,7 @@ def solve(
     progress
         Called with the best result so far, at most a few times a second.
     options
-        For an algorithm of your own, which finds them in `settings.options`.
+        The solver's parameters, as in {"dives": False}. An algorithm of your own finds them in `settings.options`.
     proof
         Whether the result gets a proof of its value and its bound, for `write_proof`.
     trace

@@ -19,6 +19,8 @@ from rsched.model.schedule import Plan, Schedule, stand_ins_first
 from rsched.model.ticks import Ints
 from rsched.solvers.proofs.evidence import Evidence
 
+SOLVER_LOG = "rsched.solver"  # at the level DEBUG, this logger tells what the built-in solver does
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:

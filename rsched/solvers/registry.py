@@ -15,6 +15,7 @@ from rsched.solvers.greedy.pm import pm
 from rsched.solvers.greedy.pr import pr, pr_myopic
 from rsched.solvers.greedy.pre import pre, pre_myopic
 from rsched.solvers.interface import Settings, Solution
+from rsched.solvers.parameters import Parameters
 
 Function = Callable[[Instance, Settings], Solution | Schedule | Plan]
 F = TypeVar("F", bound=Function)
@@ -29,7 +30,7 @@ class Algorithm:
     time_limit
         The default, for an algorithm that runs until it is stopped.
     compiled
-        Whether it needs the Numba kernels, which are loaded before the clock starts.
+        Whether it is the built-in solver, whose options are `Parameters`. Its kernels load before the clock starts.
     uses_settings
         False for a fixed rule, whose schedule no seed, budget or start can change.
     is_plugin
@@ -52,7 +53,7 @@ def _optimiser(name: str, time_limit: float, *, prove: bool) -> Algorithm:
     def run(instance: Instance, settings: Settings) -> Solution:
         from rsched.solvers.optimize.driver import optimise
 
-        return optimise(instance, settings, prove=prove)
+        return optimise(instance, settings, prove=prove, parameters=Parameters.among(settings.options))
 
     return Algorithm(name, run, time_limit, compiled=True)
 

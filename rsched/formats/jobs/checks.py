@@ -219,7 +219,8 @@ def _restrictions(mapping: ColumnMapping) -> Causes:
 def _no_machines(mapping: ColumnMapping) -> Causes:
     if not (mapping.duration or mapping[Role.TIMES]):
         hint = f"; name the one duration with {propose_duration(mapping, mapping.rest)}, or machines with --machines"
-        hint *= any(column.has_amounts and column.title != "" for column in mapping.rest)
+        if not any(column.has_amounts and column.title != "" for column in mapping.rest):
+            hint = ""
         if len(ends := mapping[Role.RELEASE]) == 2 and not is_dated(ends):
             hint += f"; if a job runs from {ends[0]} to {ends[1]}, use {naming('--duration', *ends)}"
         yield f"there is no machine column; each machine needs one, with every job's time{hint}"

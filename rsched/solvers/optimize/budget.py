@@ -1,7 +1,7 @@
 """Sharing time among methods and threads, so that a run does not depend on the clock.
 
-A method is a generator. Every few milliseconds it yields the work that it has done, counted in search moves, or 0 if
-it must wait for another. It hands each long call of a kernel over with `offload`.
+A method is a generator. Every few milliseconds it yields the work that it has done, counted in search moves, or
+`WAITING` if it must wait for another. It hands each long call of a kernel over with `offload`.
 
 Several runs of the method, the strands, are under way at once. Each has a logical clock, which is its work so far.
 Only one strand at a time runs Python, and always the one whose clock is earliest, so whatever they share changes in a
@@ -23,6 +23,7 @@ from rsched.solvers.interface import Settings
 T = TypeVar("T")
 
 TURN = 20_000  # moves; a few milliseconds
+WAITING = 0  # in place of the work done
 _WAIT = 5000  # moves by which the clock of a strand that has nothing to do goes on
 _BRIEF = 200  # moves; a shorter call would take less time than handing it to another thread
 
@@ -40,7 +41,6 @@ class Call:
     def run(self) -> None:
         """Call the kernel."""
         self.result = self.kernel(*self.arguments)
-        self.is_done = True
 
 
 Working = Generator[int | Call, None, T]
@@ -52,6 +52,18 @@ def offload(work: int, kernel: Callable[..., T], *arguments: Any) -> Working[T]:
     call = Call(work, kernel, arguments)
     yield call
     return call.result
+
+
+def reporting(steps: Working[T], report: Callable[[int], None]) -> Working[T]:
+    """The same steps, with each piece of work reported just before it is yielded."""
+    while True:
+        try:
+            step = next(steps)
+        except StopIteration as end:
+            return end.value
+        if not isinstance(step, Call):
+            report(step)
+        yield step
 
 
 def finish(steps: Working[T]) -> T:
@@ -89,31 +101,40 @@ def spend(method: Callable[[], Steps], settings: Settings, between: Callable[[],
 
 class _Dispatcher:
     def __init__(self, strands: list[Steps], settings: Settings) -> None:
-        self._strands, self._settings, self._left = strands, settings, settings.iterations or math.inf
+        self._strands = strands
+        self._settings = settings
+        self._left = settings.iterations or math.inf
         self._clocks = [0] * len(strands)
         # When each strand goes on, its number, and the call that it waits for.
         self._due: list[tuple[int, int, Call | None]] = [(0, k, None) for k in range(len(strands))]
         self._calls: list[tuple[int, int, Call]] = []  # those of them that no thread has taken yet
-        self._changed, self._is_stepping, self._is_over = threading.Condition(), False, False
+        self._changed = threading.Condition()  # guards `_calls`, each call's `is_done`, and the two flags
+        self._is_stepping = False  # whether a thread runs Python; only that one touches the strands and `_due`
+        self._is_over = False
 
     def serve(self, between: Callable[[], None]) -> None:
         """One thread's part: step the earliest strand if it can go on, or else run a call."""
         try:
+            call = None
             while True:
                 with self._changed:
+                    if call:
+                        call.is_done = True
                     self._changed.wait_for(lambda: self._is_over or self._calls or self._may_step())
                     if self._is_over:
                         return
-                    call = None if self._may_step() else heapq.heappop(self._calls)[2]
-                    self._is_stepping |= call is None
+                    if self._may_step():
+                        call = None
+                        self._is_stepping = True
+                    else:
+                        call = heapq.heappop(self._calls)[2]
                 if call:
                     call.run()
                     continue
-                while self._is_ready():
+                while self._keeps_stepping():
                     if not self._step():
                         return
                     between()
-                self._is_stepping = False
         finally:
             self.end()
 
@@ -122,6 +143,12 @@ class _Dispatcher:
         with self._changed:
             self._is_over = True
             self._changed.notify_all()
+
+    def _keeps_stepping(self) -> bool:
+        """Give up the turn if the earliest strand's call is unfinished. Whoever finishes that call then takes it."""
+        with self._changed:
+            self._is_stepping = self._is_ready()
+            return self._is_stepping
 
     def _may_step(self) -> bool:
         return not self._is_stepping and self._is_ready()
@@ -140,12 +167,13 @@ class _Dispatcher:
             heapq.heapreplace(self._due, entry)
             if settings.threads == 1 or step.work < _BRIEF:
                 step.run()
+                step.is_done = True  # no other thread has seen it
             else:
                 with self._changed:
                     heapq.heappush(self._calls, entry)
                     self._changed.notify()
         elif step is not None:
             self._left -= step
-            self._clocks[k] += step or _WAIT
+            self._clocks[k] += _WAIT if step == WAITING else step
             heapq.heapreplace(self._due, (self._clocks[k], k, None))
         return step is not None

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +15,12 @@ from rsched.model.ticks import Ints
 from rsched.solvers.interface import Settings, Solution
 from rsched.solvers.optimize.budget import Steps, spend, strands_for
 from rsched.solvers.optimize.incumbent import Incumbent
+from rsched.solvers.optimize.monitor import Monitor, Work
 from rsched.solvers.optimize.portfolio import Portfolio
 from rsched.solvers.optimize.problem import Problem
 from rsched.solvers.optimize.regret.solver import RegretSolver
 from rsched.solvers.optimize.search.starts import starts
+from rsched.solvers.parameters import DEFAULTS, Parameters
 from rsched.solvers.proofs.evidence import MOST_NUMBERS
 
 log = logging.getLogger(__name__)
@@ -28,37 +30,54 @@ _REPORT_SHARE = 1 / 30  # of the time, at the most
 _MOST_PAIRS = 10**7  # jobs × machines × strands, since each strand has tables of its own
 
 
-def optimise(instance: Instance, settings: Settings, *, prove: bool) -> Solution:
+def optimise(instance: Instance, settings: Settings, *, prove: bool, parameters: Parameters = DEFAULTS) -> Solution:
     """`search`, or with `prove`, `exact`."""
-    objective, random = OBJECTIVES[settings.objective], np.random.default_rng(settings.seed)
+    objective = OBJECTIVES[settings.objective]
     heads, per_tick = objective.heads(instance)
-    problem = Problem.of(instance, heads, per_tick)
+    problem = Problem.of(instance, heads, per_tick, parameters)
     evidence = None if objective.needs_optima else settings.evidence  # a bound on the relaxed regret is of no use then
     incumbent = Incumbent(problem, settings.start.assignment() if settings.start else None, evidence)
     for machines in starts(instance, problem):
         incumbent.offer_machines(machines)
     if objective.needs_optima:
-        first = problem.schedule(incumbent.assignment)
-        solver = RegretSolver(
-            instance, settings.start or first, random, prove=prove, improve=True, evidence=settings.evidence
-        )
-        solver.scenarios.add_assignment(incumbent.machines)
-        solver.keep(first)
+        return _least_regret(instance, settings, incumbent, prove=prove)
 
-        def bounded() -> Solution:
-            return Solution(solver.schedule, instance.units(solver.bound), solver.optima)
-
-        tracer = _Tracer(settings, bounded, lambda: (solver.schedule, solver.bound))
-        return _run_regret(solver, instance, settings, bounded, tracer)
-
-    portfolio = Portfolio(incumbent, random, proving=prove)
+    work = Work()
+    portfolio = Portfolio(incumbent, np.random.default_rng(settings.seed), prove, work)
 
     def solution() -> Solution:
         best = portfolio.incumbent
         return Solution(problem.schedule(best.assignment), instance.units(best.sure_bound) / per_tick)
 
     tracer = _Tracer(settings, solution, lambda: (portfolio.incumbent.value, portfolio.incumbent.sure_bound))
-    return _run(portfolio.solve, instance, settings, solution, tracer)
+    monitor = Monitor(lambda: portfolio.incumbent.standing(), instance.units(1) / per_tick, settings.started)
+    found = _run(portfolio.solve, instance, settings, solution, (tracer, monitor))
+    monitor.close(work, {})
+    return found
+
+
+def _least_regret(instance: Instance, settings: Settings, start: Incumbent, *, prove: bool) -> Solution:
+    first = start.problem.schedule(start.assignment)
+    solver = RegretSolver(
+        instance,
+        settings.start or first,
+        np.random.default_rng(settings.seed),
+        prove=prove,
+        improve=True,
+        evidence=settings.evidence,
+        parameters=start.problem.parameters,
+    )
+    solver.scenarios.add_assignment(start.machines)
+    solver.keep(first)
+
+    def solution() -> Solution:
+        return Solution(solver.schedule, instance.units(solver.bound), solver.optima)
+
+    tracer = _Tracer(settings, solution, lambda: (solver.schedule, solver.bound))
+    monitor = Monitor(solver.standing, instance.units(1), settings.started)
+    found = _run_regret(solver, instance, settings, solution, (tracer, monitor))
+    monitor.close(solver.work, solver.work_by_problem())
+    return found
 
 
 def certify(
@@ -104,9 +123,9 @@ def _run_regret(
     instance: Instance,
     settings: Settings,
     solution: Callable[[], Solution],
-    tracer: _Tracer | None = None,
+    watchers: Sequence[_Tracer | Monitor] = (),
 ) -> Solution:
-    found = _run(solver.solve, instance, settings, solution, tracer)
+    found = _run(solver.solve, instance, settings, solution, watchers)
     if settings.evidence:
         settings.evidence.assignments += [machines for machines, _ in solver.scenarios.witnesses()]
     return found
@@ -117,14 +136,14 @@ def _run(
     instance: Instance,
     settings: Settings,
     solution: Callable[[], Solution],
-    tracer: _Tracer | None,
+    watchers: Sequence[_Tracer | Monitor],
 ) -> Solution:
     due = time.perf_counter() + _REPORT_SECONDS if settings.progress else math.inf
 
     def report() -> None:
         nonlocal due
-        if tracer:
-            tracer.look()
+        for watcher in watchers:
+            watcher.look()
         now = time.perf_counter()
         if now > due and settings.progress:
             settings.progress(solution())

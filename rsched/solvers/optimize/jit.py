@@ -1,8 +1,6 @@
 """Compiling kernels with Numba, and caching them wherever that is possible."""
 
-import functools
 import hashlib
-import logging
 import os
 import sys
 import tempfile
@@ -12,15 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
-log = logging.getLogger(__name__)
+from rsched.solvers.optimize.numba_internals import enable_cache, private_options
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorise. No proof depends on the order of a sum.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}, **private_options()}
 
 U = numba.uint64  # an unsigned index spares the test for a negative one, which lets a loop vectorise
 KERNELS: list[Any] = []
@@ -33,52 +30,30 @@ def kernel(function: F) -> F:
     # cache's name stands for all that goes into one: these options, the kernel and the helpers that it imports.
     used = (function, *(one for one in _HELPERS if function.__globals__.get(one.__name__) is one))
     sources = [Path(file).read_bytes() for file in (__file__, *sorted({one.__code__.co_filename for one in used}))]
-    function.__qualname__ += "_" + hashlib.sha256(b"".join([*sources, numba.__version__.encode()])).hexdigest()[:8]
-    KERNELS.append(numba.njit(nogil=True, _nrt=False, **_OPTIONS)(function))
-    if cache := _cache_for(function):
-        KERNELS[-1]._cache = cache  # where `cache=True` would put Numba's own
-    return cast(F, KERNELS[-1])
+    compiler = f"{numba.__version__} {sorted(_OPTIONS)}".encode()
+    function.__qualname__ += "_" + hashlib.sha256(b"".join([*sources, compiler])).hexdigest()[:8]
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    _cache(dispatcher, function)
+    KERNELS.append(dispatcher)
+    return cast(F, dispatcher)
 
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
     _HELPERS.append(function)
-    return cast(F, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """A cache that is damaged or cannot be written costs time, and nothing else."""
-
-    def load_overload(self, *key: Any) -> Any:
-        try:
-            return super().load_overload(*key)
-        except Exception:  # a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *entry: Any) -> None:
-        try:
-            super().save_overload(*entry)
-        except Exception as error:  # as can a damaged index that could not be replaced
-            _note_unsaved(getattr(error, "strerror", None) or "it is damaged")
-
-
-@functools.cache
-def _note_unsaved(cause: str) -> None:
-    log.warning("The solver's cache cannot be written (%s), so the next run will compile again.", cause)
-
-
-def _cache_for(function: Callable[..., Any]) -> _Cache | None:
+def _cache(dispatcher: Any, function: Callable[..., Any]) -> None:
     with suppress(RuntimeError):  # neither the package's folder nor the home folder can be written
-        return _Cache(function)
+        enable_cache(dispatcher, function)
+        return
     if (folder := _private_folder()) is None:
-        return None
+        return
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return _Cache(function)
-    except RuntimeError:  # the disk is full
-        return None
+        with suppress(RuntimeError):  # the disk is full
+            enable_cache(dispatcher, function)
     finally:
         numba.config.CACHE_DIR = previous
 

@@ -9,6 +9,7 @@ import numpy as np
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule
 from rsched.model.ticks import NEVER, Floats, Ints
+from rsched.solvers.parameters import DEFAULTS, Parameters
 from rsched.solvers.proofs.evidence import Claim, Step
 
 
@@ -50,6 +51,8 @@ class Problem:
     placeholders
         The instance's, less those of closed machines. They count as ordinary jobs, which is exact for each target from
         `opening` up.
+    parameters
+        How it is to be solved.
     """
 
     order: Ints
@@ -57,19 +60,21 @@ class Problem:
     times: Ints
     step: int
     placeholders: tuple[int, ...] = ()
+    parameters: Parameters = DEFAULTS
 
     @classmethod
-    def of(cls, instance: Instance, heads: Ints, per_tick: int = 1) -> "Problem":
+    def of(cls, instance: Instance, heads: Ints, per_tick: int = 1, parameters: Parameters = DEFAULTS) -> "Problem":
         """The problem for heads in ticks × per_tick."""
         # Among equal heads, the job that is surely released first runs first.
         order = _falling(heads, instance.release_max)
         common = int(np.gcd.reduce(instance.processing, axis=None))
-        return cls(order, heads[order], instance.processing[order] // common, common * per_tick, instance.placeholders)
+        times = instance.processing[order] // common
+        return cls(order, heads[order], times, common * per_tick, instance.placeholders, parameters)
 
     def with_heads(self, heads: Ints, ties: Ints) -> "Problem":
         """The same jobs with other heads."""
         order = _falling(heads, ties)
-        return Problem(order, heads[order], self.times[self.places[order]], self.step, self.placeholders)
+        return replace(self, order=order, heads=heads[order], times=self.times[self.places[order]])
 
     @cached_property
     def opening(self) -> int:
@@ -121,6 +126,8 @@ class Problem:
     @cached_property
     def groups(self) -> Groups:
         """The machines with equal columns."""
+        if not self.parameters.groups:
+            return Groups(np.arange(self.m), np.arange(self.m), np.ones(self.m, np.int64))
         numbers: dict[bytes, int] = {}
         of = np.array([numbers.setdefault(column.tobytes(), len(numbers)) for column in self.times.T])
         return Groups(of, np.unique(of, return_index=True)[1], np.bincount(of))
@@ -148,18 +155,18 @@ class Problem:
         loads = np.sort(np.where(times > 0, times, NEVER), axis=0)
         return ((loads < NEVER) & (np.where(loads < NEVER, loads, 0).cumsum(axis=0) <= last)).sum(axis=0)
 
-    def has_quota(self, target: int) -> bool:
+    def has_cardinality_rows(self, target: int) -> bool:
         """Whether unequal machines must get n / m jobs each, as the times are so alike that one more fits none."""
-        quota, rest = divmod(self.n, self.m)
-        if rest or len(self.groups.size) == 1:
+        jobs_each, rest = divmod(self.n, self.m)
+        if rest or len(self.groups.size) == 1 or not self.parameters.cardinality_rows:
             return False
-        return bool(quota * self.shortest.min() <= self.deadlines(target)[-1] < self._crowded_load)
+        return bool(jobs_each * self.shortest.min() <= self.deadlines(target)[-1] < self._crowded_load)
 
     @cached_property
     def _crowded_load(self) -> float:
         """The least load of any machine with one job more than n / m."""
-        quota, times = self.n // self.m, np.where(self.group_times > 0, self.group_times, np.inf)
-        return float(np.partition(times, quota, axis=0)[: quota + 1].sum(axis=0).min())
+        jobs_each, times = self.n // self.m, np.where(self.group_times > 0, self.group_times, np.inf)
+        return float(np.partition(times, jobs_each, axis=0)[: jobs_each + 1].sum(axis=0).min())
 
     def round_up(self, bound: int) -> int:
         """The least value from `bound` upwards that is some head plus a whole number of steps."""

@@ -11,10 +11,8 @@ import os
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
-from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from rsched.child import Child
 from rsched.errors import RschedError
@@ -26,6 +24,7 @@ from rsched.solvers.optimize.bounds.lp import Duals, Relaxation
 from rsched.solvers.optimize.bounds.lp_kernel import ROWS
 from rsched.solvers.optimize.budget import finish
 from rsched.solvers.optimize.incumbent import Incumbent
+from rsched.solvers.optimize.numba_internals import on_compile
 from rsched.solvers.optimize.problem import Problem
 from rsched.solvers.optimize.search.annealing import Stage, anneal
 from rsched.solvers.optimize.search.cost_function import calibrate
@@ -40,12 +39,12 @@ Loader = Callable[[], object]  # calls some kernels, with the types that a run g
 def warm_up(*more: Loader) -> None:
     """Make every kernel of the solver ready, and those of `more`, which must be functions at a module's top level."""
     loaders = [_search, _propagation, _lp, _probing, _bundle, *more]  # the two processes meet at the quickest
-    with ExitStack() as stack, event.install_listener("numba:compile", _FirstCompile(loaders, stack)):
+    with ExitStack() as stack, on_compile(_FirstCompile(loaders, stack).begin):
         for loader in loaders:
             loader()
 
 
-class _FirstCompile(event.Listener):  # type: ignore[misc]
+class _FirstCompile:
     """Says why the run is slow to start, and starts the other process."""
 
     has_come = False
@@ -53,7 +52,7 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
     def __init__(self, loaders: list[Loader], stack: ExitStack) -> None:
         self._loaders, self._stack = loaders, stack
 
-    def on_start(self, _: Any) -> None:
+    def begin(self) -> None:
         if _FirstCompile.has_come:
             return
         _FirstCompile.has_come = True
@@ -66,9 +65,6 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
                 child = Child(_compile_ahead)
                 self._stack.callback(child.close)
                 child.connection.send(self._loaders[:0:-1])
-
-    def on_end(self, _: Any) -> None:
-        """Numba requires this method, but the end needs no note."""
 
 
 def _compile_ahead(connection: Connection) -> None:

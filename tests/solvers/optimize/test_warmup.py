@@ -19,7 +19,7 @@ from rsched.solvers.optimize.warmup import warm_up
 
 def test_warming_up_compiles_all_that_a_run_calls():
     warm_up()
-    kernels = [kernel for kernel in KERNELS if ".planning." not in kernel.__module__]  # `plan` warms those up
+    kernels = [kernel for kernel in KERNELS if ".shop." not in kernel.__module__]  # `plan` warms those up
     assert {len(kernel.signatures) for kernel in kernels} == {1}
     by_columns = rsched.Instance.from_arrays([0] * 9, range(9), np.asfortranarray(np.arange(1, 28).reshape(9, 3)))
     for instance in (by_columns, *(shop.instance(1, 1, m, 30) for shop in SHOPS.values() for m in (1, 4))):
@@ -38,9 +38,9 @@ def compiles(tmp_path):
         "print(warmup.Incumbent(warmup._problem()).value, len(_dispatch.stats.cache_misses))"
     )
 
-    def run(most_bytes=resource.RLIM_INFINITY):
+    def run(most_bytes=resource.RLIM_INFINITY, first=""):
         limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({most_bytes},) * 2);"
-        command = [sys.executable, "-B", "-c", limit + script]
+        command = [sys.executable, "-B", "-c", limit + first + script]
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.stdout.split()[:1] == ["21"], done.stderr
         assert ("cannot be written (File too large)" in done.stderr) == (most_bytes != resource.RLIM_INFINITY)
@@ -59,3 +59,11 @@ def test_a_cache_that_is_full_damaged_or_outdated_costs_only_time(compiles, tmp_
     options = tmp_path / "rsched/solvers/optimize/jit.py"
     options.write_text(options.read_text().replace('"reassoc", ', ""))
     assert compiles()
+
+
+def test_kernels_run_and_are_cached_without_numbas_private_names(compiles):
+    gone = (
+        "from rsched.solvers.optimize import numba_internals as n; n.FunctionCache = n.CPUTargetOptions = None;"
+        "assert not n.private_options();"
+    )
+    assert [compiles(first=gone), compiles(first=gone)] == [True, False]

@@ -86,14 +86,14 @@ def test_counting_is_proved_where_no_table_would_fit():
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_nearly_equal_times_with_a_quota_of_jobs(seed):
+def test_nearly_equal_times_with_cardinality_rows(seed):
     random, (m, n) = np.random.default_rng(seed), [(2, 8), (3, 9), (4, 8)][seed % 3]
     times = np.where(random.random((n, m)) < np.arange(m) * 0.1 * (seed % 2), np.nan, random.integers(100, 125, (n, m)))
     releases = random.integers(0, 1 + seed // 2 % 2 * 9, n)
     instance = rsched.Instance.from_arrays(releases, releases, times)
     problem = problem_of(instance, "makespan")
     assert Fraction(assert_proved(instance, "makespan")["statement"]["value"]) == least_value(problem)
-    assert problem.has_quota(least_value(problem)) or seed % 2
+    assert problem.has_cardinality_rows(least_value(problem)) or seed % 2
 
 
 def test_counting_rows_close_a_large_instance():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from rsched.solvers.optimize.bounds.decision import MOVES_A_NODE, Decision, Visitor
-from rsched.solvers.optimize.budget import Steps
+from rsched.solvers.optimize.budget import WAITING, Steps
 
 _MOST_STACK = 2 * 10**8  # bytes of open nodes
 
@@ -16,11 +16,11 @@ class BranchAndBound:
         self._stack, self._visiting = [decision.root], 0
 
     def explore(self, goes_on: Callable[["BranchAndBound"], bool]) -> Steps:
-        """Visit nodes until the target is settled, or `goes_on` says no. Yields 0 while there is none to take."""
+        """Visit nodes until the target is settled, or `goes_on` says no. It waits while there is none to take."""
         decision, visitor = self.decision, Visitor(self.decision)
         while not decision.is_settled and goes_on(self):
             if not self._stack or self._is_full():
-                yield 0
+                yield WAITING
                 continue
             self._visiting += 1
             if node := (yield from visitor.visit(self._stack.pop())):
@@ -28,7 +28,7 @@ class BranchAndBound:
             self._visiting -= 1
             self.nodes += 1
             if not self._stack and not self._visiting and not decision.is_settled:
-                decision.incumbent.prove(decision.target + 1, decision.refutation)
+                decision.incumbent.prove(decision.target + 1, decision.refutation, decision.method)
             yield visitor.work() + MOVES_A_NODE
 
     def _is_full(self) -> bool:

@@ -32,7 +32,7 @@ class Bundle(NamedTuple):
 
 # The knapsacks' value ÷ the multipliers' total, which refutes below 1; the same for the mix, at the trial multipliers;
 # the step's length; the rounds at this node; and the fall in the ratio that a round has been promising.
-RATIO, MODEL, STEP, ROUNDS, HOPE = range(5)
+RATIO, MODEL, STEP, ROUNDS, EXPECTED_GAIN = range(5)
 GOING, REFUTED, TOO_COARSE, STALLED = range(4)  # too coarse: only the tables' scaling stands in a proof's way
 
 FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.02, 0.005, 0.5  # as a share of a job's multiplier
@@ -40,8 +40,8 @@ _LONGER, _LEVEL, _SHORTER = 1.4, 1.05, 0.95  # the step after a round that keeps
 _SWEEPS = 6  # over the columns in a round: more give better trial multipliers, and fewer a quicker round
 _LEAST_ROUNDS, _MOST_ROUNDS = 5, 20  # before a node is given up; the most are times the patience, plus one a job
 _MOMENTUM, _FADE = 1.1, 0.7  # the next drift, as a share of a move that gained, or of a drift that did not
-_MEMORY = 0.7  # of the hope, from one round to the next
-_HAIR = 1e-5  # a ratio this near to 1 is taken to be 1
+_MEMORY = 0.7  # of the expected gain, from one round to the next
+_RATIO_TOLERANCE = 1e-5  # a ratio this near to 1 is taken to be 1
 
 
 class Scratch(NamedTuple):
@@ -65,7 +65,7 @@ def empty(m: int, n: int, columns: int, most_jobs: int) -> tuple[Bundle, Scratch
 
 @kernel
 def descend(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, rounds: int, patience: float) -> int:
-    """Lower the ratio for some rounds. It has stalled once `patience` rounds' hope would not bring it below 1."""
+    """Lower the ratio for some rounds. It has stalled once `patience` more are not expected to bring it below 1."""
     gauges, trial = bundle.gauges, scratch.trial
     for _ in range(rounds):
         gauges[ROUNDS] += 1
@@ -83,8 +83,8 @@ def descend(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, rounds: int, pat
         if bound < total:
             return REFUTED
         surplus = gauges[RATIO] - 1 if gauges[RATIO] >= 1 else (bound - value) / max(total, 1)
-        is_hopeless = gauges[ROUNDS] > _LEAST_ROUNDS and gauges[HOPE] * patience < surplus + _HAIR
-        if is_hopeless or gauges[ROUNDS] > _MOST_ROUNDS * patience + len(trial):
+        has_stalled = gauges[ROUNDS] > _LEAST_ROUNDS and gauges[EXPECTED_GAIN] * patience < surplus + _RATIO_TOLERANCE
+        if has_stalled or gauges[ROUNDS] > _MOST_ROUNDS * patience + len(trial):
             return TOO_COARSE if gauges[RATIO] < 1 else STALLED
     return GOING
 
@@ -97,7 +97,9 @@ def _move(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, ratio: float) -> N
     if gauges[ROUNDS] > 1:
         step = gauges[STEP] * (_LONGER if gained > promised / 2 else _LEVEL if gained > 0 else _SHORTER)
         gauges[STEP] = min(max(step, _LEAST_STEP), _MOST_STEP)
-        gauges[HOPE] = promised if gauges[ROUNDS] == 2 else _MEMORY * gauges[HOPE] + (1 - _MEMORY) * promised
+        gauges[EXPECTED_GAIN] = (
+            promised if gauges[ROUNDS] == 2 else _MEMORY * gauges[EXPECTED_GAIN] + (1 - _MEMORY) * promised
+        )
     gauges[RATIO] = min(gauges[RATIO], ratio)
     for j in range(len(trial)):
         change = max(trial[j], 0.0) - bundle.multipliers[j] if gained > 0 and sacks.home[j] < 0 else 0.0

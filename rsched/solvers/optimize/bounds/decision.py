@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from rsched.model.ticks import Mask
+from rsched.model.ticks import Ints, Mask
 from rsched.solvers.optimize.bounds import bundle, core, knapsack
 from rsched.solvers.optimize.bounds.branching import Subproblem, disputes, split
 from rsched.solvers.optimize.bounds.log import Case, Log
 from rsched.solvers.optimize.bounds.lp import Duals
 from rsched.solvers.optimize.budget import Working, offload
 from rsched.solvers.optimize.incumbent import Incumbent
+from rsched.solvers.optimize.monitor import Method
 from rsched.solvers.proofs.evidence import Claim
 
 MOVES_A_NODE = 500  # Python's part
@@ -38,7 +39,10 @@ class Decision:
 
     def __init__(self, incumbent: Incumbent, lp: Duals, *, dive_doublings: int = 0) -> None:
         problem, groups = incumbent.problem, incumbent.problem.groups
-        self.incumbent, self.target, self.is_dive = incumbent, lp.target, dive_doublings > 0
+        self.incumbent = incumbent
+        self.target = lp.target
+        self.is_dive = dive_doublings > 0
+        self.method = Method.DIVES if self.is_dive else Method.BRANCH_AND_BOUND
         self.by_group = np.argsort(groups.of, kind="stable")
         self.times, self.deadlines = problem.times.T[self.by_group].copy(), problem.deadlines(lp.target)
         self.most_jobs = int(np.sort(problem.shortest).cumsum().searchsorted(self.deadlines[-1], "right"))
@@ -61,6 +65,10 @@ class Decision:
             self.root = last.root if ours is theirs else last.root.renumbered(ours.places[theirs.order])
             shift = last.root.shift if ours is theirs and not self.is_dive else shift
         self.root = self.root._replace(allowed=allowed, machines=count, shift=shift, case=self.log.open(lp))
+
+    def offer(self, rows: Ints) -> int:
+        """Hand in an assignment that gives each job a row, and return its value."""
+        return self.incumbent.offer(self.by_group[rows], self.method)
 
     def refutation(self, target: int) -> Claim:
         """The proof for its target, once every leaf of its tree has been refuted."""
@@ -106,8 +114,9 @@ class Visitor:
         if not self._load():
             return None
         pairs, attempts = None, _ROOT_CORES if is_root else _NODE_CORES
+        may_use_core = decision.incumbent.problem.parameters.core
         for attempt in range(attempts):
-            has_core = self._sacks.table.shape[1] >= _CORE_WIDTH and attempt < attempts - 1
+            has_core = may_use_core and self._sacks.table.shape[1] >= _CORE_WIDTH and attempt < attempts - 1
             pairs = core.choose(self._open_pairs(), self._loss, decision.group, pairs) if has_core else None
             outcome = yield from self._relax(pairs, is_root)
             is_lost = outcome == bundle.REFUTED or (outcome == bundle.TOO_COARSE and decision.is_dive)
@@ -165,7 +174,7 @@ class Visitor:
         """Note each row's share of each job. Returns whether the heavy columns make a schedule for the target."""
         decision, machine = self._decision, self._machine
         bundle.survey(self._sacks, self._bundle, self._share, machine, self._used)
-        return bool(machine.min() >= 0 and decision.incumbent.offer(decision.by_group[machine]) <= decision.target)
+        return bool(machine.min() >= 0 and decision.offer(machine) <= decision.target)
 
     def _descend(self, pairs: Mask | None, patience: float, *, may_refine: bool) -> Working[int]:
         """Where only the tables' scaling hides a refutation, try finer tables, and go on with those if need be."""
@@ -207,7 +216,7 @@ class Visitor:
         """Whether the node has free jobs, and is not plainly infeasible."""
         status = knapsack.load(self._sacks)
         if status == knapsack.SOLVED:
-            self._decision.incumbent.offer(self._decision.by_group[self._sacks.home])
+            self._decision.offer(self._sacks.home)
         return status == knapsack.OPEN
 
     def _enter(self, node: Subproblem) -> None:

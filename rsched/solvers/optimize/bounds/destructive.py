@@ -5,7 +5,7 @@ import math
 from rsched.solvers.optimize.bounds.branch_and_bound import BranchAndBound
 from rsched.solvers.optimize.bounds.decision import Decision
 from rsched.solvers.optimize.bounds.lp import Relaxation
-from rsched.solvers.optimize.budget import Steps, Working
+from rsched.solvers.optimize.budget import WAITING, Steps, Working
 from rsched.solvers.optimize.incumbent import Incumbent
 
 _PARTS = 8  # of the gap: the roots' reach is found to within one, and the first tree tries for one more
@@ -15,7 +15,7 @@ _FEW_NODES = 10  # a tree that has grown by no more than these has not grown
 class DestructiveBound:
     """Roots by bisection; then whole trees for rising targets.
 
-    Each method yields 0 while it has nothing to do.
+    Each method waits while it has nothing to do.
     """
 
     def __init__(self, incumbent: Incumbent, relaxation: Relaxation, like: "DestructiveBound | None" = None) -> None:
@@ -46,7 +46,7 @@ class DestructiveBound:
         while True:
             if self._tree and self._tree.nodes > 1:
                 yield from self._tree.explore(lambda tree: tree is self._tree)
-            yield 0
+            yield WAITING
 
     def _decide(self, target: int, nodes: float = math.inf) -> Working[bool]:
         """Try to refute or meet the target within some nodes, and return whether that was done."""
@@ -57,7 +57,7 @@ class DestructiveBound:
             decision = Decision(self._incumbent, duals)
             if not decision.is_affordable:
                 while nodes == math.inf and not decision.is_settled:
-                    yield 0
+                    yield WAITING
                 return False
             decision.start(self.latest)
             if self._tree:

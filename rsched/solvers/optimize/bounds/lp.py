@@ -13,8 +13,9 @@ import numpy as np
 
 from rsched.model.ticks import NEVER, Floats, Ints, Mask
 from rsched.solvers.optimize.bounds.lp_kernel import ROWS, Fractions, balance, row_costs
-from rsched.solvers.optimize.budget import Working, offload
+from rsched.solvers.optimize.budget import WAITING, Working, offload, reporting
 from rsched.solvers.optimize.incumbent import Incumbent
+from rsched.solvers.optimize.monitor import Method
 from rsched.solvers.optimize.problem import Problem
 from rsched.solvers.proofs.evidence import CLOSE, Claim, Step
 
@@ -26,8 +27,8 @@ _PAIRS_A_CALL = 10**6  # keeps each call of the kernel to a few milliseconds
 _SWEEPS = (2, 24)  # of a stage, at the least and the most
 _COLD_STAGES = np.geomspace(2, 0.003, 10)  # of stiffness: a stiff stage moves the weights far, a soft one settles them
 _WARM_STAGES = np.geomspace(0.5, 0.003, 5)
-_QUOTA_STAGES = np.geomspace(1, 0.003, 10)
-_MOST_TOLL = 2**36  # times _WHOLE, it fits 64 bits
+_CARDINALITY_STAGES = np.geomspace(1, 0.003, 10)
+_MOST_CARDINALITY_WEIGHT = 2**36  # times _WHOLE, it fits 64 bits
 _LEAST_PRESSURE = 1e-100  # a smaller one cannot be scaled up to a weight
 _TOLERANCE = 1e-5  # between the fullness that the shares reach and the one that the weights prove
 _FAR = 0.002  # of the longest span: a shorter move of the target is never worth a new LP
@@ -43,8 +44,8 @@ class Duals:
         Rows × groups. A weight is that of each machine of the group.
     share
         Jobs × groups: the fractional assignment behind the weights.
-    toll
-        For each group, the weight of a row that counts jobs: no machine runs more than `Problem.most_jobs`.
+    cardinality
+        For each group, the weight of its cardinality row: no machine runs more than `Problem.most_jobs`.
     """
 
     problem: Problem
@@ -52,7 +53,7 @@ class Duals:
     span: Ints
     weight: Floats
     share: Floats
-    toll: Floats | None = None
+    cardinality: Floats | None = None
 
     def at(self, target: int) -> "Duals":
         """The same weights, on rows that start at about the same dates, for another target."""
@@ -64,7 +65,7 @@ class Duals:
         """The same weights for a problem in which most jobs' heads differ by about the same."""
         same = self.problem.places[problem.order]
         target = self.target + int(np.median(problem.heads - self.problem.heads[same]))
-        return Duals(problem, target, self.span, self.weight, self.share[same], self.toll)
+        return Duals(problem, target, self.span, self.weight, self.share[same], self.cardinality)
 
     @cached_property
     def costs(self) -> Floats:
@@ -73,7 +74,7 @@ class Duals:
         costs = np.empty(times.shape)
         row_costs(times, self.problem.deadlines(self.target), self.span, self.weight, costs)
         costs[times == 0] = np.inf
-        return costs if self.toll is None else costs + self.toll
+        return costs if self.cardinality is None else costs + self.cardinality
 
     @cached_property
     def cheapest(self) -> Floats:
@@ -91,15 +92,15 @@ class Duals:
         return float(self._need / (self._row_weights * self.span).sum())
 
     @cached_property
-    def _tolls(self) -> Floats:
-        """The worth of each group's row that counts jobs."""
-        if self.toll is None:
+    def _cardinality_worth(self) -> Floats:
+        """The worth of each group's cardinality row."""
+        if self.cardinality is None:
             return np.zeros(1)
-        return self.toll * self.problem.groups.size * self.problem.most_jobs(self.target)
+        return self.cardinality * self.problem.groups.size * self.problem.most_jobs(self.target)
 
     @cached_property
     def _need(self) -> float:
-        return float(self.cheapest.sum() - self._tolls.sum() * _SAFETY)
+        return float(self.cheapest.sum() - self._cardinality_worth.sum() * _SAFETY)
 
     @cached_property
     def _row_weights(self) -> Floats:
@@ -129,9 +130,9 @@ class Duals:
         span, weight = self.span[:, of] - shorter, (self.weight[:, of] * _WHOLE).astype(np.int64)
         rows = (span > 0) & (weight > 0)
         counts = np.zeros((0, 3), np.int64)
-        if self.toll is not None:
+        if self.cardinality is not None:
             last = np.full(len(of), self.problem.deadlines(target)[-1])
-            counts = np.column_stack([np.arange(len(of)), last, (self.toll[of] * _WHOLE).astype(np.int64)])
+            counts = np.column_stack([np.arange(len(of)), last, (self.cardinality[of] * _WHOLE).astype(np.int64)])
         spans = np.column_stack([rows.nonzero()[1], span[rows], weight[rows]])
         return {"rule": "energy", "work": spans, "counts": counts}
 
@@ -144,13 +145,15 @@ class Duals:
         problem, mask = self.problem, self.affordable()
         (jobs, groups), weight = mask.nonzero(), (self.weight * _WHOLE).astype(np.int64)
         capacity = (weight.astype(object) * self.span * problem.groups.size).sum()
-        toll = np.zeros_like(weight[0]) if self.toll is None else (self.toll * _WHOLE).astype(np.int64)
-        if toll.any():
-            capacity += (toll.astype(object) * problem.groups.size * problem.most_jobs(self.target)).sum()
+        cardinality = (
+            np.zeros_like(weight[0]) if self.cardinality is None else (self.cardinality * _WHOLE).astype(np.int64)
+        )
+        if cardinality.any():
+            capacity += (cardinality.astype(object) * problem.groups.size * problem.most_jobs(self.target)).sum()
         weight = weight.astype(np.int64 if capacity < 2**60 else object)
         times, deadlines = problem.group_times[jobs, groups], problem.deadlines(self.target)[jobs]
         costs = (weight[:, groups] * np.clip(self.span[:, groups] - deadlines + times, 0, times)).sum(axis=0)
-        costs += toll[groups]
+        costs += cardinality[groups]
         cheapest = np.minimum.reduceat(costs, np.flatnonzero(np.diff(jobs, prepend=-1)))
         mask[jobs, groups] = costs - cheapest[jobs] <= capacity - int(cheapest.sum())
         return mask
@@ -160,7 +163,9 @@ class Relaxation:
     """The LP of one incumbent's problem, solved again only where the target has moved far."""
 
     def __init__(self, incumbent: Incumbent, like: "Relaxation | None" = None) -> None:
-        self._incumbent, self._is_busy = incumbent, False
+        self._incumbent = incumbent
+        self._is_busy = False
+        self._work = 0
         self.latest: Duals | None = None
         near = like and (like.latest or like._borrowed)
         self._borrowed: Duals | None = near.on(incumbent.problem) if near else None
@@ -169,21 +174,30 @@ class Relaxation:
         """Duals for a target, or None if the bound has now passed it. With `borrow`, a like problem's will do."""
         incumbent, problem = self._incumbent, self._incumbent.problem
         while self._is_busy and not (borrow and (self.latest or self._borrowed)):
-            yield 0
+            yield WAITING
         if target < incumbent.bound:
             return None
         known = self.latest or (self._borrowed if borrow else None)
         if not known or (known is self.latest and not self._is_busy and self._is_far(known, target)):
             self._is_busy = True  # the other methods wait for these duals, and do not work them out again
-            known = self.latest = yield from solve_lp(problem, target, known or self._borrowed or incumbent.assignment)
+            start = known or self._borrowed or incumbent.assignment
+            known = self.latest = yield from reporting(solve_lp(problem, target, start), self._add_work)
             self._is_busy = False
         duals = known.at(target)
-        incumbent.prove(duals.bound(), duals.refutation)
+        incumbent.prove(duals.bound(), duals.refutation, Method.LP)
         return duals if incumbent.bound <= target else None
+
+    def take_work(self) -> int:
+        """The work done since the last call."""
+        work, self._work = self._work, 0
+        return work
+
+    def _add_work(self, work: int) -> None:
+        self._work += work
 
     def _is_far(self, duals: Duals, target: int) -> bool:
         gap = self._incumbent.value - self._incumbent.bound
-        if duals.problem.has_quota(target) != duals.problem.has_quota(duals.target):
+        if duals.problem.has_cardinality_rows(target) != duals.problem.has_cardinality_rows(duals.target):
             return True
         return bool(abs(duals.target - target) > max(gap // 2, _FAR * duals.problem.step * duals.span.max()))
 
@@ -193,18 +207,18 @@ def solve_lp(problem: Problem, target: int, start: "Ints | Duals") -> Working[Du
     lp = _fractions(problem, target, start)
     stages = _WARM_STAGES if isinstance(start, Duals) else _COLD_STAGES
     best = yield from _descend(lp, stages, problem.shortest.mean(), problem, partial(_duals, problem, target))
-    if problem.has_quota(target):
-        counting, common = _with_quota(problem, lp)
+    if problem.has_cardinality_rows(target):
+        counting, common = _with_cardinality_rows(problem, lp)
         duals = partial(_duals, problem, target, common=common)
-        counted = yield from _descend(counting, _QUOTA_STAGES, problem.shortest.mean() - common, problem, duals)
+        counted = yield from _descend(counting, _CARDINALITY_STAGES, problem.shortest.mean() - common, problem, duals)
         best = min(best, counted, key=lambda one: one.slack)
     return best
 
 
-def _with_quota(problem: Problem, lp: Fractions) -> tuple[Fractions, float]:
+def _with_cardinality_rows(problem: Problem, lp: Fractions) -> tuple[Fractions, float]:
     """The LP in which each machine gets n / m jobs, less their common time, which would drown the rest."""
-    common, quota = lp.times[lp.times > 0].min() - 1, problem.n // problem.m
-    last, pressure = lp.deadlines[-1] - quota * common, np.zeros(lp.span.shape)
+    common, jobs_each = lp.times[lp.times > 0].min() - 1, problem.n // problem.m
+    last, pressure = lp.deadlines[-1] - jobs_each * common, np.zeros(lp.span.shape)
     pressure[-1] = 1 / problem.m
     return lp._replace(
         times=np.maximum(lp.times - common, 0),
@@ -212,7 +226,7 @@ def _with_quota(problem: Problem, lp: Fractions) -> tuple[Fractions, float]:
         share=lp.share.copy(),
         span=np.full(lp.span.shape, last),
         pressure=pressure,
-        quota=float(quota),
+        cardinality=float(jobs_each),
         firmness=(problem.shortest.mean() - common) ** 2,
         jobs=lp.share.sum(axis=0) / lp.machines,
     ), common
@@ -229,8 +243,8 @@ def _descend(
         fullest = yield from offload(work, balance, lp, stiffness * stage, sweeps)
         yield work
         if lp.pressure.max() > _LEAST_PRESSURE:
-            best = max(best, duals(lp), key=lambda one: -one.slack if lp.quota else one.fullness)
-        if fullest - best.fullness < _TOLERANCE and not lp.quota:
+            best = max(best, duals(lp), key=lambda one: -one.slack if lp.cardinality else one.fullness)
+        if fullest - best.fullness < _TOLERANCE and not lp.cardinality:
             break
     return best
 
@@ -239,12 +253,14 @@ def _duals(problem: Problem, target: int, lp: Fractions, common: float = 0) -> D
     weight = np.maximum(lp.pressure, 0)
     scale = _WHOLE * problem.m / (weight * lp.machines).sum()
     weight = np.rint(weight * scale) / _WHOLE
-    if not lp.quota:
+    if not lp.cardinality:
         return Duals(problem, target, lp.span.astype(np.int64), weight, lp.share)
-    toll = np.rint(lp.toll * scale - _WHOLE * common * weight.sum(axis=0)) / _WHOLE
+    cardinality = np.rint(lp.cardinality_pressure * scale - _WHOLE * common * weight.sum(axis=0)) / _WHOLE
     span = np.full(lp.span.shape, problem.deadlines(target)[-1])
-    # No toll may be negative, and what is added to all of them cancels out.
-    return Duals(problem, target, span, weight, lp.share, np.minimum(toll - toll.min(), _MOST_TOLL))
+    # No such weight may be negative, and what is added to all of them cancels out.
+    return Duals(
+        problem, target, span, weight, lp.share, np.minimum(cardinality - cardinality.min(), _MOST_CARDINALITY_WEIGHT)
+    )
 
 
 def _fractions(problem: Problem, target: int, start: "Ints | Duals") -> Fractions:
@@ -265,5 +281,5 @@ def _fractions(problem: Problem, target: int, start: "Ints | Duals") -> Fraction
     pressure *= deadlines[-1] / (pressure * span * groups.size).sum()
     scratch = np.empty((2, max(times.shape)))
     rows = span, pressure, np.zeros(span.shape)
-    toll, counted = np.zeros((2, len(groups.size)))
-    return Fractions(times, deadlines, groups.size.astype(float), share, *rows, 0.0, 0.0, toll, counted, scratch)
+    cardinality, counted = np.zeros((2, len(groups.size)))
+    return Fractions(times, deadlines, groups.size.astype(float), share, *rows, 0.0, 0.0, cardinality, counted, scratch)

@@ -26,9 +26,9 @@ class Fractions(NamedTuple):
     span: Floats
     pressure: Floats
     load: Floats  # of each machine of the group
-    quota: float  # where each machine must get just so many jobs; else 0
+    cardinality: float  # where each machine must get just so many jobs; else 0
     firmness: float  # what one job too many weighs in the rows that hold to that, as a squared time; else 0
-    toll: Floats  # those rows' pressure, which may be negative
+    cardinality_pressure: Floats  # those rows' pressure, which may be negative
     jobs: Floats  # on each machine of the group
     scratch: Floats  # 2 × the larger of jobs and groups
 
@@ -111,7 +111,7 @@ def _refresh(lp: Fractions, g: int) -> float:
 def _press(lp: Fractions, stiffness: Floats) -> None:
     """Make the pressures the new weights, and add the overflow beyond the level that keeps their total."""
     for g in range(len(lp.machines)):
-        lp.toll[g] += stiffness[g] * lp.firmness * (lp.jobs[g] - lp.quota)
+        lp.cardinality_pressure[g] += stiffness[g] * lp.firmness * (lp.jobs[g] - lp.cardinality)
         for k in range(ROWS):
             lp.pressure[k, g] = max(lp.pressure[k, g], 0.0) + stiffness[g] * lp.load[k, g]
     for _ in range(30):  # Newton's method on a convex broken line; it ends after a few steps
@@ -130,7 +130,7 @@ def _press(lp: Fractions, stiffness: Floats) -> None:
 
 @helper
 def _cost(lp: Fractions, j: int, g: int) -> float:
-    cost = lp.toll[U(g)]
+    cost = lp.cardinality_pressure[U(g)]
     for k in range(ROWS):
         cost += _positive(lp.pressure[k, U(g)]) * _overlap(lp, j, g, k)
     return cost
@@ -151,7 +151,7 @@ def _add(lp: Fractions, stiffness: Floats, j: int, g: int, gain: float) -> None:
     lp.share[j, g] += gain
     each = gain / lp.machines[g]
     lp.jobs[g] += each
-    lp.toll[g] += stiffness[g] * lp.firmness * each
+    lp.cardinality_pressure[g] += stiffness[g] * lp.firmness * each
     for k in range(ROWS):
         load = each * _overlap(lp, j, g, k)
         lp.load[k, g] += load

@@ -6,20 +6,21 @@ from rsched.model.instance import Instance
 from rsched.model.lower_bounds import extreme_bounds, range_maxima
 from rsched.model.ticks import NEVER, Ints
 from rsched.solvers.optimize.problem import Problem, sort_by_machine
+from rsched.solvers.parameters import DEFAULTS, Parameters
 
-EARLY = -1  # in place of a job: the scenario lo, in which none is late
+NO_JOB = -1  # in place of a job: the scenario lo, in which none is late
 
 
 class ScenarioBounds:
-    """Each array has an entry for every job, and a last one for `EARLY`. Assignments are in the instance's order."""
+    """Each array has an entry for every job, and a last one for `NO_JOB`. Assignments are in the instance's order."""
 
-    def __init__(self, instance: Instance, machines: Ints) -> None:
-        self.early = Problem.of(instance, instance.release_min)
+    def __init__(self, instance: Instance, machines: Ints, parameters: Parameters = DEFAULTS) -> None:
+        self.early = Problem.of(instance, instance.release_min, parameters=parameters)
         self._lo, self._hi = instance.release_min, instance.release_max
         self.lower = np.append(-(-extreme_bounds(instance) // instance.m), 0)
         self.upper = np.full(instance.n + 1, NEVER)
         self._witness = np.empty(instance.n + 1, object)
-        self.raise_lower(EARLY, 0)
+        self.raise_lower(NO_JOB, 0)
         self.add_assignment(machines)
 
     def releases(self, scenario: int) -> Ints:
@@ -40,14 +41,14 @@ class ScenarioBounds:
     def raise_lower(self, scenario: int, bound: int) -> None:
         """OPT rises with r_j, and never faster than r_j does."""
         self.lower[scenario] = max(self.lower[scenario], bound)
-        early = max(self.lower[EARLY], (self.lower[:-1] - (self._hi - self._lo)).max())
+        early = max(self.lower[NO_JOB], (self.lower[:-1] - (self._hi - self._lo)).max())
         np.maximum(self.lower, early, out=self.lower)
 
     def add_limits(self, lower: Ints, upper: Ints) -> None:
         """Take over the limits of an earlier run. They come with no witnesses."""
         np.maximum(self.lower[:-1], lower, out=self.lower[:-1])
         np.minimum(self.upper, np.append(upper, upper.min()), out=self.upper)
-        self.raise_lower(EARLY, 0)
+        self.raise_lower(NO_JOB, 0)
 
     def add_assignment(self, machines: Ints) -> None:
         """Bound every scenario with one assignment, the late job taking its best place on its machine."""

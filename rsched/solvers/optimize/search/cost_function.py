@@ -18,7 +18,7 @@ _HOME_APPEAL = 0.3  # of a job's cheapest machine, as a share of its next best
 _FOCUS = 1.0  # proposals for the jobs near the dates that the LP finds critical, against those for any job
 _FOCUS_REACH, _FOCUS_ROWS = 2.5, 16  # how near, in mean job times; and how many of the dates
 _PAIRS_A_JOB, _LEAST_PAIRS = 16, 8192  # in the table of proposals
-_STALE = 0.5  # a calibrate is made again once the slack has shrunk to this share
+_STALE = 0.5  # a calibration is made again once the slack has shrunk to this share
 
 
 class Calibration(NamedTuple):
@@ -31,13 +31,13 @@ class Calibration(NamedTuple):
     gap: float  # steps from the LP's bound to the target
 
     @property
-    def has_quota(self) -> bool:
+    def has_cardinality_rows(self) -> bool:
         """Whether each machine's number of jobs is fixed. Then cycles of jobs gain much, and splits nothing."""
-        return self.duals.toll is not None
+        return self.duals.cardinality is not None
 
 
 def calibrate(duals: Duals, last: Calibration | None) -> Generator[int, None, Calibration]:
-    """The last calibrate if it will still do, or a new one. Yields the work done."""
+    """The last calibration if it will still do, or a new one. Yields the work done."""
     problem, work = duals.problem, duals.problem.times.size // 100 + 200
     gap = duals.slack / problem.m
     if last and duals.weight is last.duals.weight and duals.slack >= _STALE * last.duals.slack:
@@ -53,7 +53,7 @@ def calibrate(duals: Duals, last: Calibration | None) -> Generator[int, None, Ca
     extra = costs - cheapest[:, None]
     # Moves mostly exchange one job for another, so the time that all jobs have in common sets no scale.
     varying = 1 - (problem.shortest.min() - 1) * np.count_nonzero(problem.times) / problem.times.sum(dtype=float)
-    job_cost = float(varying * (cheapest if duals.toll is None else problem.shortest).mean())
+    job_cost = float(varying * (cheapest if duals.cardinality is None else problem.shortest).mean())
     heat = min(_slack_heat(extra, duals.slack), job_cost / _APPEAL_WIDTH)
     yield work
     appeal = _focus(duals)[:, None] / (1 + extra / (_APPEAL_WIDTH * heat)) ** 3
@@ -82,6 +82,8 @@ def calibrate(duals: Duals, last: Calibration | None) -> Generator[int, None, Ca
 
 def _focus(duals: Duals) -> Floats:
     """How often to propose each job. Idle time is decided by the few that can start near a row's date."""
+    if not duals.problem.parameters.focus:
+        return np.ones(duals.problem.n)
     problem, weights = duals.problem, (duals.weight * duals.problem.groups.size).ravel()
     rows = np.argsort(-weights)[:_FOCUS_ROWS]
     distance = np.abs(problem.deadlines(duals.target)[:, None] - duals.span.ravel()[rows])

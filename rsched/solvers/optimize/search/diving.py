@@ -7,7 +7,7 @@ from rsched.solvers.optimize.bounds.branching import Subproblem, fixed
 from rsched.solvers.optimize.bounds.decision import MOVES_A_NODE, Decision, Visitor
 from rsched.solvers.optimize.bounds.destructive import DestructiveBound
 from rsched.solvers.optimize.bounds.lp import Relaxation
-from rsched.solvers.optimize.budget import Steps, Working
+from rsched.solvers.optimize.budget import WAITING, Steps, Working
 from rsched.solvers.optimize.incumbent import Incumbent
 
 _SHARE = 0.15  # of the free jobs, that one step places; more is quicker, and fails sooner
@@ -16,33 +16,36 @@ _TRIED = 0.1  # scales the appeal of a column that a step has taken, so that the
 _FAILURES = 8  # steps that may fail before a dive is given up
 _RETREAT = 0.5  # the chance that a failed step takes the one before it back too
 _DOUBLINGS = 2  # of the tables' width, that a root may take at first; more is slower, and fails less
-_MOST_DARING, _LEAST_DARING = 0.5, 0.04  # how far below the value a dive aims, as a share of the gap
-_BOLDER, _MEEKER = 2.0, 0.7  # that share after a dive that meets its target, and after one that fails
-_PATIENCE, _LEAST_PROMISE = 20, 0.15  # so many failures in a row halve the dives' share, which falls no lower than this
+_MOST_TARGET_STEP, _LEAST_TARGET_STEP = 0.5, 0.04  # how far below the value a dive aims, as a share of the gap
+_TARGET_STEP_AFTER_SUCCESS, _TARGET_STEP_AFTER_FAILURE = 2.0, 0.7  # factors on that share
+_HALVING_FAILURES = 20  # so many in a row halve the dives' share of the work
+_LEAST_SHARE_FACTOR = 0.15
 
 
 class Diver:
     """Dives for targets between the value and the bound. Strands may share one."""
 
     def __init__(self, incumbent: Incumbent, relaxation: Relaxation, prover: DestructiveBound) -> None:
-        self._incumbent, self._relaxation, self._prover = incumbent, relaxation, prover
-        self._daring, self._floor = _MOST_DARING, incumbent.bound  # below the floor, a root has failed
+        self._incumbent = incumbent
+        self._relaxation = relaxation
+        self._prover = prover
+        self._target_step = _MOST_TARGET_STEP
+        self._floor = incumbent.bound  # below it, a root has failed
         self._latest: Decision | None = None
         self._doublings = _DOUBLINGS
         self._failures = 0  # since the last dive that met its target
 
-    @property
-    def promise(self) -> float:
+    def share_factor(self) -> float:
         """How much of their usual share the dives deserve."""
-        return max(_PATIENCE / (_PATIENCE + self._failures), _LEAST_PROMISE)
+        return max(_HALVING_FAILURES / (_HALVING_FAILURES + self._failures), _LEAST_SHARE_FACTOR)
 
     def run(self, random: np.random.Generator) -> Steps:
-        """Improve the incumbent until it is proved optimal. Yields 0 while no target is worth a dive."""
+        """Improve the incumbent until it is proved optimal. It waits while no target is worth a dive."""
         incumbent = self._incumbent
         while not incumbent.proved:
             target = self._target()
             if target is None or not (duals := (yield from self._relaxation.duals(target))):
-                yield 0
+                yield WAITING
                 continue
             decision = Decision(incumbent, duals, dive_doublings=(doublings := self._doublings))
             if not decision.is_affordable:
@@ -55,20 +58,18 @@ class Diver:
             if root:
                 yield from _dive(decision, visitor, root, random)
                 self._failures = 0 if incumbent.value <= target else self._failures + 1
-                daring = self._daring * (_MEEKER if self._failures else _BOLDER)
-                self._daring = min(max(daring, _LEAST_DARING), _MOST_DARING)
+                factor = _TARGET_STEP_AFTER_FAILURE if self._failures else _TARGET_STEP_AFTER_SUCCESS
+                self._target_step = min(max(self._target_step * factor, _LEAST_TARGET_STEP), _MOST_TARGET_STEP)
             elif not decision.is_settled and doublings == self._doublings:
                 self._floor = max(self._floor, target + 1)
 
     def _target(self) -> int | None:
         incumbent = self._incumbent
         if self._floor >= incumbent.value and self._latest and self._latest.shift > self._doublings:
-            self._floor, self._doublings = (
-                incumbent.bound,
-                self._doublings + _DOUBLINGS,
-            )  # coarse tables may be to blame
+            self._floor = incumbent.bound  # coarse tables may be to blame
+            self._doublings += _DOUBLINGS
         gap = incumbent.value - max(incumbent.bound, self._floor)
-        return incumbent.value - 1 - int(self._daring * gap) if gap > 0 else None
+        return incumbent.value - 1 - int(self._target_step * gap) if gap > 0 else None
 
 
 def _dive(decision: Decision, visitor: Visitor, root: Subproblem, random: np.random.Generator) -> Steps:
