@@ -4,13 +4,14 @@ import tempfile
 from pathlib import Path
 
 from rsched.experiment.environment import environment
-from tests.bench import measure, methods, orders, proofs, public, quality, reading, runner, shops, speed, week
+from tests.bench import busy, measure, methods, orders, proofs, public, quality, reading, runner, shops, speed, week
 
 PARTS = {
     part.__name__: part
     for part in (
         *(speed.greedy, speed.sampling, speed.startup, reading.reading, speed.deadlines),
         *(quality.relaxed, quality.regret, quality.cells, shops.shop, shops.hard, shops.large, shops.threads),
+        *(busy.busy, busy.busy_alone),
         *(public.public, public.identical, public.near, proofs.unsolved, proofs.proofs),
         *(methods.methods, runner.runner, week.week, week.flow),
         *(orders.orders, orders.tardiness, orders.live),

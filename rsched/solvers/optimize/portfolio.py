@@ -15,7 +15,7 @@ from rsched.solvers.optimize.search.cycles import Annealer
 from rsched.solvers.optimize.search.diving import Diver
 
 _CARDINALITY_CUT = 4  # with cardinality rows the LP is nearly exact, so proofs and dives get this many times less work
-_HEAD_START = 100  # moves a job that annealing makes first, as a proof needs a good target
+_HEAD_START = 400  # moves a job that annealing makes first, as a proof needs a good target
 _EXTRA_CHAIN_DELAY = 4 * TURN  # how far annealing falls behind before it gets another chain: one long one does more
 
 

@@ -33,12 +33,13 @@ class Task(NamedTuple):
 
 EARLY, PESSIMISTIC, OPTIMISTIC = Task(Kind.EARLY), Task(Kind.PESSIMISTIC), Task(Kind.OPTIMISTIC)
 
-# What a gap of each kind is worth. Of the optimistic one only the bound counts.
-_WORTH = {Kind.EARLY: 1, Kind.PESSIMISTIC: 1, Kind.OPTIMISTIC: 0.5, Kind.LATE: 1}
+# What a gap of each kind is worth. That with every job early is in all scenarios, while one late job delays one machine
+# of many. The pessimistic heads give the schedule, and of the optimistic ones only the bound counts.
+_WORTH = {Kind.EARLY: 2, Kind.PESSIMISTIC: 2, Kind.OPTIMISTIC: 0.3, Kind.LATE: 0.5}
 # Moves a job before each kind begins, as each builds on those before it.
 _DELAYS = {Kind.EARLY: 0, Kind.PESSIMISTIC: 100, Kind.OPTIMISTIC: 500, Kind.LATE: 250}
 _LEAST_GAP = 0.3  # ticks, that a task with no gap counts as having
-_LEAST_SHARE = 0.15  # of the greatest, as a small gap may be the one that is easy to close
+_LEAST_SHARE = 0.07  # of the greatest, as a small gap may be the one that is easy to close
 _MOST_JOBS = 2000  # that count in those delays, or the largest instances would get no further than the first
 _SCENARIO_HEAD_START = 50  # moves a job that a scenario counts as having had; fewer spread the work sooner
 _STEEPNESS = 0.5  # the k-th most doubtful scenario gets k to minus this power of the first one's work

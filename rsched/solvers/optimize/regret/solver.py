@@ -23,7 +23,7 @@ from rsched.solvers.proofs.evidence import Evidence
 
 # The work on proofs, against the usual. The pessimistic heads give schedules, and the optimistic ones bounds.
 _PROVING = {Kind.EARLY: 1, Kind.LATE: 1, Kind.PESSIMISTIC: 0.5, Kind.OPTIMISTIC: 2}
-_RESTART_SHARE = 0.3  # a problem whose heads have moved starts anew once it has had this share of the work on its kind
+_RESTART_SHARE = 0.15  # a problem whose heads have moved starts anew once it has had this share of the work on its kind
 _MOST_BYTES = 3 * 10**8  # of the scenarios that are under way; past it, the one that has waited longest is dropped
 _BYTES_A_PAIR, _BYTES_A_JOB = 100, 8000
 _MOVES_A_TURN, _MOVES_A_JOB = 1000, 2  # the time to choose a turn and to harvest it
