@@ -50,7 +50,8 @@ def _cache(dispatcher: Any, function: Callable[..., Any]) -> None:
         return
     if (folder := _private_folder()) is None:
         return
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         with suppress(RuntimeError):  # the disk is full
             enable_cache(dispatcher, function)

@@ -89,7 +89,9 @@ class Portfolio:
         self.relaxation: Relaxation = Relaxation(incumbent, like.relaxation if like else None)
         self.prover: DestructiveBound = DestructiveBound(incumbent, self.relaxation, like.prover if like else None)
         # The functions below must not hold `self`, whose tables should go as soon as it does.
-        random, relaxation, roulette = self._random, self.relaxation, self.roulette
+        random = self._random
+        relaxation = self.relaxation
+        roulette = self.roulette
         parameters = incumbent.problem.parameters
         delay = _HEAD_START * incumbent.problem.n
         diver = Diver(incumbent, relaxation, self.prover)

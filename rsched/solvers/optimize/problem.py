@@ -165,7 +165,8 @@ class Problem:
     @cached_property
     def _crowded_load(self) -> float:
         """The least load of any machine with one job more than n / m."""
-        jobs_each, times = self.n // self.m, np.where(self.group_times > 0, self.group_times, np.inf)
+        jobs_each = self.n // self.m
+        times = np.where(self.group_times > 0, self.group_times, np.inf)
         return float(np.partition(times, jobs_each, axis=0)[: jobs_each + 1].sum(axis=0).min())
 
     def round_up(self, bound: int) -> int:

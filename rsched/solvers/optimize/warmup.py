@@ -50,7 +50,8 @@ class _FirstCompile:
     has_come = False
 
     def __init__(self, loaders: list[Loader], stack: ExitStack) -> None:
-        self._loaders, self._stack = loaders, stack
+        self._loaders = loaders
+        self._stack = stack
 
     def begin(self) -> None:
         if _FirstCompile.has_come:
@@ -83,7 +84,8 @@ def _problem() -> Problem:
 def _search() -> None:
     incumbent = Incumbent(_problem())
     duals = Duals(incumbent.problem, 20, np.full((ROWS, 1), 20), np.ones((ROWS, 1)), np.ones((3, 1)))
-    cost, chain = finish(calibrate(duals, None)).cost, Chain.of(incumbent.assignment, 2)
+    cost = finish(calibrate(duals, None)).cost
+    chain = Chain.of(incumbent.assignment, 2)
     anneal(cost, Stage(0, 0, 1.0, 1.0, 0, 1.0, 1, 0.0), chain, incumbent.assignment, 0, 0)
 
 

@@ -25,10 +25,13 @@ def prove(instance: Instance, objective: str, solution: Solution, evidence: Evid
     tails = [claim.too_long(divisor) for claim in claims]
     if measure.needs_optima:
         optima, used, assignments = _optima(instance, solution, evidence.assignments, tails)
-        solution, heads = replace(solution, optima=optima), heads_against(instance, optima[1])
+        solution = replace(solution, optima=optima)
+        heads = heads_against(instance, optima[1])
         value, at_least = (max(regret_against(instance, schedule, side).value, Fraction(0)) for side in optima)
     else:
-        used, assignments, heads = set(), [], measure.heads(instance)
+        used = set()
+        assignments = []
+        heads = measure.heads(instance)
         value = at_least = measure.worst_case(instance, schedule).value
     bound = _bound(instance, solution.lower_bound, heads, tails, used, is_floored=measure.needs_optima)
     return replace(solution, lower_bound=bound), {
@@ -75,7 +78,8 @@ def _optima(
     proved = [extreme_minima(instance.release_min + tail, instance.release_max + tail) for tail in tails]
     lower, upper = np.maximum.reduce([known.lower[:-1], *proved]), known.upper[:-1]
     if solution.optima:
-        lower, upper = np.minimum(lower, solution.optima[0]), np.maximum(upper, solution.optima[1])
+        lower = np.minimum(lower, solution.optima[0])
+        upper = np.maximum(upper, solution.optima[1])
     # Most scenarios are far from deciding the regret, and a weaker bound will do for them.
     makespans = extreme_makespans(instance, solution.schedule)
     needed, used = makespans - (makespans - lower).max(), set()

@@ -12,8 +12,10 @@ class BranchAndBound:
     """Depth-first search over where each job runs. Strands may share one."""
 
     def __init__(self, decision: Decision) -> None:
-        self.decision, self.nodes = decision, 0
-        self._stack, self._visiting = [decision.root], 0
+        self.decision = decision
+        self.nodes = 0
+        self._stack = [decision.root]
+        self._visiting = 0
 
     def explore(self, goes_on: Callable[["BranchAndBound"], bool]) -> Steps:
         """Visit nodes until the target is settled, or `goes_on` says no. It waits while there is none to take."""

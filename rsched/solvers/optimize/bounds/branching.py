@@ -31,7 +31,8 @@ class Subproblem(NamedTuple):
 
     def renumbered(self, places: Ints) -> "Subproblem":
         """The multipliers, columns and losses for a problem in which job j has the number places[j]."""
-        inside, back = np.arange(self.jobs.shape[1]) < self.size[:, None], places.argsort()
+        inside = np.arange(self.jobs.shape[1]) < self.size[:, None]
+        back = places.argsort()
         jobs = np.sort(np.where(inside, places[self.jobs * inside], len(places)), axis=1).astype(np.int32)
         return self._replace(multipliers=self.multipliers[back], jobs=jobs, losses=self.losses[:, back])
 
@@ -77,7 +78,9 @@ def _without(node: Subproblem, rows: Mask, j: int) -> Subproblem:
 
 def fixed(node: Subproblem, row: int, j: int) -> Subproblem:
     """The job goes to the row's last machine, which leaves the row with the columns that hold the job."""
-    allowed, machines, last = node.allowed.copy(), node.machines.copy(), row + node.machines[row] - 1
+    allowed = node.allowed.copy()
+    machines = node.machines.copy()
+    last = row + node.machines[row] - 1
     machines[row] -= 1
     machines[last], allowed[last] = 1, allowed[row]
     allowed[:, j] = np.arange(len(machines)) == last

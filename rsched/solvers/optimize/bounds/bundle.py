@@ -57,8 +57,11 @@ class Scratch(NamedTuple):
 
 def empty(m: int, n: int, columns: int, most_jobs: int) -> tuple[Bundle, Scratch]:
     """Space for a node's multipliers and columns."""
-    owner, idle, size = np.full(columns, -1), np.zeros(columns, np.int64), np.zeros(columns, np.int64)
-    jobs, (trial, drift, cover) = np.zeros((columns, most_jobs), np.int32), np.zeros((3, n))
+    owner = np.full(columns, -1)
+    idle = np.zeros(columns, np.int64)
+    size = np.zeros(columns, np.int64)
+    jobs = np.zeros((columns, most_jobs), np.int32)
+    trial, drift, cover = np.zeros((3, n))
     scratch = Scratch(trial, drift, cover, np.zeros(n + 1, np.int64), np.zeros(m, np.int64), np.zeros(m))
     return Bundle(np.zeros(n), np.zeros(5), owner, np.zeros(columns), idle, size, jobs), scratch
 
@@ -73,7 +76,9 @@ def descend(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, rounds: int, pat
             _refit(sacks, bundle, scratch)
             gauges[RATIO] = np.inf
         _mix(sacks, bundle, scratch, 0 if gauges[ROUNDS] == 1 else _SWEEPS)
-        total, value, bound = set_multipliers(sacks, trial), 0, 0
+        total = set_multipliers(sacks, trial)
+        value = 0
+        bound = 0
         for i in range(len(sacks.machines)):
             if sacks.length[i]:
                 value += pack(sacks, i) * sacks.machines[i]
@@ -121,7 +126,9 @@ def _refit(sacks: Knapsacks, bundle: Bundle, scratch: Scratch) -> None:
         for k in range(bundle.size[c]):
             j = bundle.jobs[c, k]
             if sacks.home[j] < 0 and sacks.allowed[i, j] and load + sacks.times[i, j] <= sacks.room[i, j]:
-                bundle.jobs[c, kept], kept, load = j, kept + 1, load + sacks.times[i, j]
+                bundle.jobs[c, kept] = j
+                kept = kept + 1
+                load = load + sacks.times[i, j]
         bundle.size[c] = kept
         scratch.total[i] += bundle.weight[c]
     for c in range(len(bundle.owner)):
@@ -132,7 +139,10 @@ def _refit(sacks: Knapsacks, bundle: Bundle, scratch: Scratch) -> None:
 @helper
 def _mix(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, sweeps: int) -> None:
     """Move weight to the columns that are worth more at the trial multipliers, which follow every move."""
-    trial, cover, squares, total = scratch.trial, scratch.cover, 0.0, 0.0
+    trial = scratch.trial
+    cover = scratch.cover
+    squares = 0.0
+    total = 0.0
     for j in range(len(trial)):
         multiplier = bundle.multipliers[j] * (sacks.home[j] < 0)
         squares, total = squares + multiplier * multiplier, total + multiplier
@@ -153,7 +163,8 @@ def _mix(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, sweeps: int) -> Non
         trial[j] = bundle.multipliers[j] + (scratch.drift[j] + step * (wanted - cover[j]) if sweeps else 0.0)
     for sweep in range(sweeps):
         for c in range(len(bundle.owner)):
-            i, is_likely = bundle.owner[c], sweep == 0 or bundle.idle[c] < 2 or bundle.weight[c] > 0
+            i = bundle.owner[c]
+            is_likely = sweep == 0 or bundle.idle[c] < 2 or bundle.weight[c] > 0
             if i >= 0 and is_likely and scratch.anchor[i] >= 0 and c != scratch.anchor[i]:
                 _trade(bundle, scratch, c, scratch.anchor[i], step)
                 sacks.work[0] += 40 * bundle.size[c] + 200
@@ -170,9 +181,13 @@ def _mix(sacks: Knapsacks, bundle: Bundle, scratch: Scratch, sweeps: int) -> Non
 @helper
 def _trade(bundle: Bundle, scratch: Scratch, c: int, d: int, step: float) -> None:
     """Shift weight between two columns of one row until they are worth the same, or one has none."""
-    trial, ours, theirs = scratch.trial, bundle.jobs[c], bundle.jobs[d]
+    trial = scratch.trial
+    ours = bundle.jobs[c]
+    theirs = bundle.jobs[d]
     scratch.mark[-1] += 1
-    lead, different, stamp = 0.0, bundle.size[c] + bundle.size[d], scratch.mark[-1]
+    lead = 0.0
+    different = bundle.size[c] + bundle.size[d]
+    stamp = scratch.mark[-1]
     for k in range(U(bundle.size[c])):
         lead += trial[U(ours[k])]
         scratch.mark[U(ours[k])] = stamp
@@ -201,7 +216,9 @@ def _add_column(sacks: Knapsacks, bundle: Bundle, i: int, weight: float) -> None
         if spare > best:
             place, best = c, spare
     if place >= 0:
-        bundle.owner[place], bundle.idle[place], bundle.size[place] = i, -1, sacks.taken[-1]
+        bundle.owner[place] = i
+        bundle.idle[place] = -1
+        bundle.size[place] = sacks.taken[-1]
         bundle.weight[place] += weight
         for k in range(sacks.taken[-1]):
             bundle.jobs[place, k] = sacks.taken[k]

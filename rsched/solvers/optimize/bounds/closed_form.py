@@ -9,7 +9,10 @@ from rsched.solvers.proofs.evidence import CLOSE, Claim
 
 def bound(problem: Problem) -> int:
     """The best of: one job alone; energetic reasoning with equal weights at one date; and counting jobs."""
-    heads, shortest, n, m = problem.heads, problem.shortest, problem.n, problem.m
+    heads = problem.heads
+    shortest = problem.shortest
+    n = problem.n
+    m = problem.m
     # Were every job to start at its head, `running` of them would run between each date and the one before.
     dates = np.concatenate([heads + problem.step * shortest, heads])
     order = np.argsort(-dates, kind="stable")

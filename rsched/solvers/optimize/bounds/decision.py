@@ -44,21 +44,29 @@ class Decision:
         self.is_dive = dive_doublings > 0
         self.method = Method.DIVES if self.is_dive else Method.BRANCH_AND_BOUND
         self.by_group = np.argsort(groups.of, kind="stable")
-        self.times, self.deadlines = problem.times.T[self.by_group].copy(), problem.deadlines(lp.target)
+        self.times = problem.times.T[self.by_group].copy()
+        self.deadlines = problem.deadlines(lp.target)
         self.most_jobs = int(np.sort(problem.shortest).cumsum().searchsorted(self.deadlines[-1], "right"))
         width = min(max(_FIRST_WIDTH, 2 * _LEAST_CELLS * self.most_jobs + 2), _MOST_CELLS // problem.n)
         self.shift = int(self.deadlines[-1] // width).bit_length()
         finest = (int(self.deadlines[-1]) * problem.n // _MOST_CELLS).bit_length()
         self.least_shift = max(finest, self.shift - dive_doublings) if self.is_dive else finest
-        self.group, self._lp = groups.of[self.by_group], lp
+        self.group = groups.of[self.by_group]
+        self._lp = lp
         self.log = Log(None if self.is_dive else incumbent.evidence, self.by_group)
 
     def start(self, last: "Decision | None") -> None:
         """Open the root, with the bundle of the last root for this problem or one like it."""
-        lp, size, none = self._lp, self.incumbent.problem.groups.size, np.zeros(0, np.int64)
-        allowed, count, rows = np.zeros(self.times.shape, bool), np.zeros_like(self.group), size.cumsum() - size
-        allowed[rows], count[rows] = (lp.affordable() if self.is_dive else lp.exactly_affordable()).T, size
-        shift, columns = self.shift, (none, np.zeros(0), none, np.zeros((0, 0), np.int32))
+        lp = self._lp
+        size = self.incumbent.problem.groups.size
+        none = np.zeros(0, np.int64)
+        allowed = np.zeros(self.times.shape, bool)
+        count = np.zeros_like(self.group)
+        rows = size.cumsum() - size
+        allowed[rows] = (lp.affordable() if self.is_dive else lp.exactly_affordable()).T
+        count[rows] = size
+        shift = self.shift
+        columns = (none, np.zeros(0), none, np.zeros((0, 0), np.int32))
         self.root = Subproblem(allowed, count, lp.cheapest, *columns, bundle.FIRST_STEP, shift, lp.costs.T)
         if last and len(last.root.owner) and np.array_equal(last.group, self.group):
             ours, theirs = self.incumbent.problem, last.incumbent.problem
@@ -91,11 +99,14 @@ class Visitor:
     """One strand's space for visiting nodes."""
 
     def __init__(self, decision: Decision) -> None:
-        self._decision, (m, n) = decision, decision.times.shape
+        self._decision = decision
+        m, n = decision.times.shape
         self._sacks = knapsack.knapsacks(decision.times, decision.deadlines, decision.shift)
         columns = max(3 * n // 2 + 4 * m, len(decision.root.owner))  # an optimal mix has at most n + m
         self._bundle, self._scratch = bundle.empty(m, n, columns, max(decision.most_jobs, decision.root.jobs.shape[1]))
-        self._share, self._machine, self._used = np.zeros((m, n)), np.zeros(n, np.int64), np.zeros(m, np.int64)
+        self._share = np.zeros((m, n))
+        self._machine = np.zeros(n, np.int64)
+        self._used = np.zeros(m, np.int64)
         self._losses = np.zeros((m, n), np.int64), np.zeros(n, np.int64)
         self._case: Case | None = None
         self._cells = self._sacks.table.ravel()  # space for a table of any resolution so far
@@ -179,7 +190,8 @@ class Visitor:
     def _descend(self, pairs: Mask | None, patience: float, *, may_refine: bool) -> Working[int]:
         """Where only the tables' scaling hides a refutation, try finer tables, and go on with those if need be."""
         while True:
-            sacks, self._shift = knapsack.restricted(self._sacks, pairs), self._sacks.shift
+            sacks = knapsack.restricted(self._sacks, pairs)
+            self._shift = self._sacks.shift
             rounds = max(1, _CELLS_A_CALL // (int(sacks.length.sum()) * sacks.table.shape[1]))
             while (outcome := (yield from self._call(sacks, rounds, patience))) == bundle.GOING:
                 if self._decision.is_settled:
@@ -221,10 +233,18 @@ class Visitor:
 
     def _enter(self, node: Subproblem) -> None:
         self._scale(node.shift)
-        sacks, own, (kept, width) = self._sacks, self._bundle, node.jobs.shape
-        self._case, self._loss = node.case, node.losses
-        sacks.allowed[:], sacks.machines[:], own.multipliers[:] = node.allowed, node.machines, node.multipliers
-        own.owner[:kept], own.owner[kept:], own.weight[:kept], own.size[:kept] = node.owner, -1, node.weight, node.size
+        sacks = self._sacks
+        own = self._bundle
+        kept, width = node.jobs.shape
+        self._case = node.case
+        self._loss = node.losses
+        sacks.allowed[:] = node.allowed
+        sacks.machines[:] = node.machines
+        own.multipliers[:] = node.multipliers
+        own.owner[:kept] = node.owner
+        own.owner[kept:] = -1
+        own.weight[:kept] = node.weight
+        own.size[:kept] = node.size
         own.jobs[:kept, :width] = node.jobs
         own.gauges[bundle.STEP] = node.step
 
@@ -232,8 +252,12 @@ class Visitor:
         sacks, own = self._sacks, self._bundle
         kept = own.weight.nonzero()[0]
         size = own.size[kept]
-        owner, weight, jobs = own.owner[kept], own.weight[kept], own.jobs[kept, : size.max(initial=0)]
-        allowed, machines, step = sacks.allowed.copy(), sacks.machines.copy(), float(own.gauges[bundle.STEP])
+        owner = own.owner[kept]
+        weight = own.weight[kept]
+        jobs = own.jobs[kept, : size.max(initial=0)]
+        allowed = sacks.allowed.copy()
+        machines = sacks.machines.copy()
+        step = float(own.gauges[bundle.STEP])
         return Subproblem(
             allowed, machines, own.multipliers.copy(), owner, weight, size, jobs, step, self._shift, self._loss
         )

@@ -19,7 +19,8 @@ class DestructiveBound:
     """
 
     def __init__(self, incumbent: Incumbent, relaxation: Relaxation, like: "DestructiveBound | None" = None) -> None:
-        self._incumbent, self._relaxation = incumbent, relaxation
+        self._incumbent = incumbent
+        self._relaxation = relaxation
         self._tree: BranchAndBound | None = None
         self.latest: Decision | None = like.latest if like else None  # whose root the next one starts from
 
@@ -62,6 +63,7 @@ class DestructiveBound:
             decision.start(self.latest)
             if self._tree:
                 self._tree.decision.log.discard()
-            self.latest, self._tree = decision, BranchAndBound(decision)
+            self.latest = decision
+            self._tree = BranchAndBound(decision)
         yield from self._tree.explore(lambda tree: tree.nodes < nodes)
         return self._tree.decision.is_settled

@@ -67,7 +67,9 @@ def restricted(sacks: Knapsacks, pairs: Mask | None) -> Knapsacks:
     """The same knapsacks with only these pairs to choose from. They are quicker, and prove nothing."""
     if pairs is None:
         return sacks
-    (rows, jobs), length, job = pairs.nonzero(), pairs.sum(axis=1), np.empty_like(sacks.job)
+    rows, jobs = pairs.nonzero()
+    length = pairs.sum(axis=1)
+    job = np.empty_like(sacks.job)
     job[rows, np.arange(len(rows)) - (length.cumsum() - length)[rows]] = jobs
     return sacks._replace(length=length, job=job)
 
@@ -147,7 +149,9 @@ def _fill(sacks: Knapsacks, i: int) -> None:
     table, reach = sacks.table, 0
     table[0, 0] = table[0, -1] = 0
     for k in range(sacks.length[i]):
-        before, after, j = table[k], table[k + 1], sacks.job[i, k]
+        before = table[k]
+        after = table[k + 1]
+        j = sacks.job[i, k]
         size, multiplier = sacks.times[i, j] >> sacks.shift, sacks.multiplier[j]
         width, full = min(sacks.room[i, j] >> sacks.shift, reach + size), before[reach]
         for w in range(U(reach + 1), U(width + 1)):
@@ -169,8 +173,14 @@ def _promise(sacks: Knapsacks, k: int, capacity: int) -> int:
 @helper
 def _walk(sacks: Knapsacks, i: int) -> tuple[int, int]:
     """Depth first from the last job to the first, the more promising choice first."""
-    takes, other_capacity, other_value, other_bound = sacks.trail[0], sacks.trail[1], sacks.trail[2], sacks.trail[3]
-    length, capacity, value, best = sacks.length[i], sacks.deadlines[-1], 0, -1
+    takes = sacks.trail[0]
+    other_capacity = sacks.trail[1]
+    other_value = sacks.trail[2]
+    other_bound = sacks.trail[3]
+    length = sacks.length[i]
+    capacity = sacks.deadlines[-1]
+    value = 0
+    best = -1
     k, steps = length, 0
     while True:
         bound = value + _promise(sacks, k, capacity)
@@ -183,7 +193,9 @@ def _walk(sacks: Knapsacks, i: int) -> tuple[int, int]:
                 value + _promise(sacks, k, capacity),
                 richer + _promise(sacks, k, left) if left >= 0 else -1,
             )
-            takes[k], bound, other_bound[k] = within > without, max(within, without), min(within, without)
+            takes[k] = within > without
+            bound = max(within, without)
+            other_bound[k] = min(within, without)
             other_capacity[k], other_value[k] = (capacity, value) if takes[k] else (left, richer)
             capacity, value = (left, richer) if takes[k] else (capacity, value)
         if bound > best:
@@ -195,7 +207,10 @@ def _walk(sacks: Knapsacks, i: int) -> tuple[int, int]:
             k += 1
         if k == length or steps > _STEPS_AN_ITEM * length:
             break
-        takes[k], capacity, value, other_bound[k] = 1 - takes[k], other_capacity[k], other_value[k], -1
+        takes[k] = 1 - takes[k]
+        capacity = other_capacity[k]
+        value = other_value[k]
+        other_bound[k] = -1
     sacks.work[0] += 60 * steps
     bound = best
     for place in range(k, length):
@@ -231,7 +246,9 @@ def _measure_losses(sacks: Knapsacks, i: int, value: int, loss_with: Ints, loss_
     for w in range(len(future)):
         future[w] = 0
     for k in range(sacks.length[i] - 1, -1, -1):
-        j, before, width = sacks.job[i, k], sacks.table[k], sacks.table[k + 1, -1]
+        j = sacks.job[i, k]
+        before = sacks.table[k]
+        width = sacks.table[k + 1, -1]
         size, multiplier = sacks.times[i, j] >> sacks.shift, sacks.multiplier[j]
         best_with, best_without = np.int32(0), np.int32(0)
         for w in range(U(width + 1)):

@@ -22,7 +22,9 @@ class Log:
     """One tree's cases. It does nothing without evidence to add to, or for a node that has no case, as in a dive."""
 
     def __init__(self, evidence: Evidence | None, by_group: Ints) -> None:
-        self._evidence, self._by_group, self._size = evidence, by_group, 0
+        self._evidence = evidence
+        self._by_group = by_group
+        self._size = 0
         self._cases: list[Case] = []
 
     @property
@@ -69,7 +71,8 @@ class Log:
         """Give back the log's share of the evidence's limit."""
         if self._evidence:
             self._evidence.size -= self._size
-        self._evidence, self._cases = None, []
+        self._evidence = None
+        self._cases = []
 
     def _add(self, case: Case, step: Step) -> None:
         if self._evidence:

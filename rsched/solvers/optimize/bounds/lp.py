@@ -126,8 +126,10 @@ class Duals:
 
     def energy_step(self, target: int) -> Step:
         """These weights as a step of a proof, for this target or one that is whole steps below it."""
-        of, shorter = self.problem.groups.of, (self.target - target) // self.problem.step
-        span, weight = self.span[:, of] - shorter, (self.weight[:, of] * _WHOLE).astype(np.int64)
+        of = self.problem.groups.of
+        shorter = (self.target - target) // self.problem.step
+        span = self.span[:, of] - shorter
+        weight = (self.weight[:, of] * _WHOLE).astype(np.int64)
         rows = (span > 0) & (weight > 0)
         counts = np.zeros((0, 3), np.int64)
         if self.cardinality is not None:
@@ -143,7 +145,8 @@ class Duals:
     def exactly_affordable(self) -> Mask:
         """The same in whole numbers: just the pairs that a checker has left after `energy_step`."""
         problem, mask = self.problem, self.affordable()
-        (jobs, groups), weight = mask.nonzero(), (self.weight * _WHOLE).astype(np.int64)
+        jobs, groups = mask.nonzero()
+        weight = (self.weight * _WHOLE).astype(np.int64)
         capacity = (weight.astype(object) * self.span * problem.groups.size).sum()
         cardinality = (
             np.zeros_like(weight[0]) if self.cardinality is None else (self.cardinality * _WHOLE).astype(np.int64)
@@ -151,7 +154,8 @@ class Duals:
         if cardinality.any():
             capacity += (cardinality.astype(object) * problem.groups.size * problem.most_jobs(self.target)).sum()
         weight = weight.astype(np.int64 if capacity < 2**60 else object)
-        times, deadlines = problem.group_times[jobs, groups], problem.deadlines(self.target)[jobs]
+        times = problem.group_times[jobs, groups]
+        deadlines = problem.deadlines(self.target)[jobs]
         costs = (weight[:, groups] * np.clip(self.span[:, groups] - deadlines + times, 0, times)).sum(axis=0)
         costs += cardinality[groups]
         cheapest = np.minimum.reduceat(costs, np.flatnonzero(np.diff(jobs, prepend=-1)))
@@ -189,7 +193,8 @@ class Relaxation:
 
     def take_work(self) -> int:
         """The work done since the last call."""
-        work, self._work = self._work, 0
+        work = self._work
+        self._work = 0
         return work
 
     def _add_work(self, work: int) -> None:
@@ -265,7 +270,8 @@ def _duals(problem: Problem, target: int, lp: Fractions, common: float = 0) -> D
 
 def _fractions(problem: Problem, target: int, start: "Ints | Duals") -> Fractions:
     groups, jobs = problem.groups, np.arange(problem.n)
-    times, deadlines = problem.usable_times(target).astype(float), problem.deadlines(target).astype(float)
+    times = problem.usable_times(target).astype(float)
+    deadlines = problem.deadlines(target).astype(float)
     if isinstance(start, Duals):
         share, span, pressure = (
             start.share.copy(),

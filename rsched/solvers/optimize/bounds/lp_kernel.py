@@ -75,12 +75,16 @@ def _positive(number: float) -> float:
 @helper
 def _refresh(lp: Fractions, g: int) -> float:
     """Find the group's fullest span among all deadlines, give it a row, and measure every row's load."""
-    slope, offset, deadlines = lp.scratch[0], lp.scratch[1], lp.deadlines
+    slope = lp.scratch[0]
+    offset = lp.scratch[1]
+    deadlines = lp.deadlines
     spare = 0
     for k in range(ROWS):
         spare = k if lp.pressure[k, g] < lp.pressure[spare, g] else spare
     for j in range(len(deadlines)):
-        share, start, first = lp.share[j, g], deadlines[j] - lp.times[j, g], 0
+        share = lp.share[j, g]
+        start = deadlines[j] - lp.times[j, g]
+        first = 0
         slope[j], offset[j] = -share, -share * deadlines[j]
         last = j if share > 0 else 0
         while first < last:
@@ -88,7 +92,10 @@ def _refresh(lp: Fractions, g: int) -> float:
             first, last = (first, middle) if deadlines[middle] > start else (middle + 1, last)
         slope[first] += share
         offset[first] += share * start
-    rising, passed, fullest, span = 0.0, 0.0, -1.0, 0.0
+    rising = 0.0
+    passed = 0.0
+    fullest = -1.0
+    span = 0.0
     for j in range(len(deadlines)):
         rising, passed = rising + slope[j], passed + offset[j]
         if rising * deadlines[j] - passed > fullest * deadlines[j]:
@@ -161,7 +168,11 @@ def _add(lp: Fractions, stiffness: Floats, j: int, g: int, gain: float) -> None:
 @helper
 def _shift(lp: Fractions, stiffness: Floats, j: int) -> None:
     """Move as much of job j to its cheapest group as pays."""
-    costs, best, least, worst, dearest = lp.scratch[0], 0, np.inf, 0, -np.inf
+    costs = lp.scratch[0]
+    best = 0
+    least = np.inf
+    worst = 0
+    dearest = -np.inf
     for g in range(len(lp.machines)):
         costs[U(g)] = _cost(lp, j, g)
     for g in range(len(lp.machines)):

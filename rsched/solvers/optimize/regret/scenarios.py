@@ -16,7 +16,8 @@ class ScenarioBounds:
 
     def __init__(self, instance: Instance, machines: Ints, parameters: Parameters = DEFAULTS) -> None:
         self.early = Problem.of(instance, instance.release_min, parameters=parameters)
-        self._lo, self._hi = instance.release_min, instance.release_max
+        self._lo = instance.release_min
+        self._hi = instance.release_max
         self.lower = np.append(-(-extreme_bounds(instance) // instance.m), 0)
         self.upper = np.full(instance.n + 1, NEVER)
         self._witness = np.empty(instance.n + 1, object)
@@ -54,13 +55,18 @@ class ScenarioBounds:
         """Bound every scenario with one assignment, the late job taking its best place on its machine."""
         early = self.early
         by_machine = sort_by_machine(machines[early.order])[::-1]
-        jobs, tails = early.order[by_machine], early.step * early.tails(machines[early.order])[by_machine]
-        times, ends = early.step * early.times[by_machine, machines[jobs]], self._lo[jobs] + tails
+        jobs = early.order[by_machine]
+        tails = early.step * early.tails(machines[early.order])[by_machine]
+        times = early.step * early.times[by_machine, machines[jobs]]
+        ends = self._lo[jobs] + tails
         if early.placeholders:
             is_idle = np.isin(jobs, early.placeholders) & (np.bincount(machines)[machines[jobs]] == 1)
-            times[is_idle], tails[is_idle], ends[is_idle] = 0, 0, 0
+            times[is_idle] = 0
+            tails[is_idle] = 0
+            ends[is_idle] = 0
         # Machines are laid end to end on one axis. A late job lets those in (its own place, `passed`) go first.
-        offsets, places = (early.m - 1 - machines[jobs]) * (int(self._hi.max()) + 1), np.arange(early.n)
+        offsets = (early.m - 1 - machines[jobs]) * (int(self._hi.max()) + 1)
+        places = np.arange(early.n)
         passed = (offsets + self._lo[jobs]).searchsorted(offsets + self._hi[jobs], "right")
         own = self._hi[jobs] + times + (tails - times)[passed - 1]
         makespans = np.full(early.n + 1, ends.max())

@@ -66,7 +66,8 @@ def anneal(cost: CostFunction, stage: Stage, state: Chain, best: Ints, value: in
             break
         if move % _EPOCH == 0:
             _adapt_penalties(cost, state, stage.most_penalty)
-        (j, b), draw = propose(cost, state, mix(stage.seed + 2 * move)), mix(stage.seed + 2 * move + 1)
+        j, b = propose(cost, state, mix(stage.seed + 2 * move))
+        draw = mix(stage.seed + 2 * move + 1)
         if b == state.machine[j]:
             continue
         if tally[SPLIT_STEPS] < stage.splitting * _SPLIT_STEPS_A_MOVE * move:

@@ -84,7 +84,8 @@ def _focus(duals: Duals) -> Floats:
     """How often to propose each job. Idle time is decided by the few that can start near a row's date."""
     if not duals.problem.parameters.focus:
         return np.ones(duals.problem.n)
-    problem, weights = duals.problem, (duals.weight * duals.problem.groups.size).ravel()
+    problem = duals.problem
+    weights = (duals.weight * duals.problem.groups.size).ravel()
     rows = np.argsort(-weights)[:_FOCUS_ROWS]
     distance = np.abs(problem.deadlines(duals.target)[:, None] - duals.span.ravel()[rows])
     nearness = (np.exp(-np.minimum(distance / (_FOCUS_REACH * problem.shortest.mean()), 50)) * weights[rows]).sum(

@@ -39,7 +39,8 @@ class Annealer:
     def run(self) -> Steps:
         """Improve the incumbent until it is proved optimal."""
         incumbent, n = self._incumbent, self._incumbent.problem.n
-        length, mature = float(max(_FIRST * n, _LEAST_FIRST)), max(_MATURE * n, _LEAST_MATURE)
+        length = float(max(_FIRST * n, _LEAST_FIRST))
+        mature = max(_MATURE * n, _LEAST_MATURE)
         scales = None
         kind = last_kind = self._roulette.first
         last_miss = 0.0
@@ -61,10 +62,13 @@ class Annealer:
 
     def _place_jobs(self, cost: CostFunction) -> None:
         """Take up a better assignment, and send home each job that cannot meet the target where it is."""
-        incumbent, machine, home = self._incumbent, self._state.machine, cost.home.astype(np.int64)
+        incumbent = self._incumbent
+        machine = self._state.machine
+        home = cost.home.astype(np.int64)
         incumbent.offer(home, Method.LP)
         if incumbent.value < self._seen:
-            machine[:], self._seen = incumbent.assignment, incumbent.value
+            machine[:] = incumbent.assignment
+            self._seen = incumbent.value
         np.copyto(machine, home, where=np.isinf(cost.costs[machine, np.arange(len(machine))]))
 
     def _chaining(self, scales: Calibration) -> float:
@@ -74,10 +78,15 @@ class Annealer:
 
     def _anneal(self, scales: Calibration, cycle: Cooling, length: int) -> Working[float]:
         """Run one cycle, and return how far it ends from the target."""
-        incumbent, state, cost, random = self._incumbent, self._state, scales.cost, self._random
-        stages, best = max(_LEAST_STAGES, length // _MOVES_A_STAGE), state.machine.copy()
+        incumbent = self._incumbent
+        state = self._state
+        cost = scales.cost
+        random = self._random
+        stages = max(_LEAST_STAGES, length // _MOVES_A_STAGE)
+        best = state.machine.copy()
         aim = max(incumbent.value - 1 - int(cycle.lead * scales.gap) * cost.step, incumbent.bound)
-        state.slope[:], state.linear[:] = cycle.slope * cost.duals, cost.rates * cycle.first.penalty / 2
+        state.slope[:] = cycle.slope * cost.duals
+        state.linear[:] = cost.rates * cycle.first.penalty / 2
         may_split = self._parameters.splits and not scales.has_cardinality_rows
         chaining = self._chaining(scales)
         frees = _FEWEST_FREE * (_MOST_FREE / _FEWEST_FREE) ** random.random(stages)

@@ -73,7 +73,8 @@ class Diver:
 
 
 def _dive(decision: Decision, visitor: Visitor, root: Subproblem, random: np.random.Generator) -> Steps:
-    path, failures = [(root, root.weight * random.lognormal(0, _FIRST_NOISE, len(root.weight)))], 0
+    path = [(root, root.weight * random.lognormal(0, _FIRST_NOISE, len(root.weight)))]
+    failures = 0
     while failures < _FAILURES and not decision.is_settled:
         if node := (yield from _visit(visitor, _step(*path[-1]))):
             path.append((node, node.weight * random.lognormal(0, _NOISE, len(node.weight))))
@@ -92,7 +93,9 @@ def _visit(visitor: Visitor, node: Subproblem | None) -> Working[Subproblem | No
 def _step(node: Subproblem, appeal: Floats) -> Subproblem | None:
     """The node in which some machines have taken heavy columns whole. None if no column has a free job."""
     is_free = node.machines @ node.allowed > 1
-    taken, used, left = np.zeros(len(is_free), bool), set(), _SHARE * is_free.sum()
+    taken = np.zeros(len(is_free), bool)
+    used = set()
+    left = _SHARE * is_free.sum()
     for c in np.argsort(-appeal):
         jobs, row = node.jobs[c, : node.size[c]], node.owner[c]
         jobs = jobs[is_free[jobs] & node.allowed[row, jobs]]

@@ -53,13 +53,16 @@ def propose(cost: CostFunction, state: Chain, draw: int) -> tuple[int, int]:
 @helper
 def try_move(cost: CostFunction, state: Chain, j: int, b: int, draw: int, threshold: float, links: int) -> None:
     """Send job j from machine a to b: alone, or in a chain with up to `links` jobs between it and the last."""
-    a, chain, length = state.machine[j], state.links, 1
+    a = state.machine[j]
+    chain = state.links
+    length = 1
     chain[0, _JOB], chain[0, _TO] = j, b
     # What the new penalties of a and of the chain's last machine b, and any further job's move, may come to.
     room = threshold - cost.costs[b, j] + cost.costs[a, j]
     room += penalty(state, a, state.peak[a]) + penalty(state, b, state.peak[b])
     peak_a = state.peak[a] - _share(cost, a, j, state.peak_at[a])
-    peak_b, at_b = state.peak[b] + _share(cost, b, j, state.peak_at[b]), int(state.peak_at[b])
+    peak_b = state.peak[b] + _share(cost, b, j, state.peak_at[b])
+    at_b = int(state.peak_at[b])
     if penalty(state, a, peak_a) + penalty(state, b, peak_b) < room:
         if _commit(cost, state, 1, threshold):
             return
@@ -67,7 +70,8 @@ def try_move(cost: CostFunction, state: Chain, j: int, b: int, draw: int, thresh
         at_b = state.level_end[at_b]
     while True:
         is_last = length > links
-        ejects, column = (draw >> 32 & 255) < _EJECTIONS or not is_last, (draw >> 40) % CHOICES
+        ejects = (draw >> 32 & 255) < _EJECTIONS or not is_last
+        column = (draw >> 40) % CHOICES
         start = ((draw >> 12 & 0xFFFFF) * state.length[b]) >> 20
         if ejects:
             room_left = room - penalty(state, a, peak_a if is_last else min(state.peak[a], 0))
@@ -91,8 +95,11 @@ def try_move(cost: CostFunction, state: Chain, j: int, b: int, draw: int, thresh
             return
         room -= cost.costs[c, k] - cost.costs[b, k] + penalty(state, b, peak_b - _share(cost, b, k, at_b))
         room += penalty(state, c, state.peak[c])
-        peak_b, at_b = state.peak[c] + _share(cost, c, k, state.peak_at[c]), int(state.peak_at[c])
-        b, length, draw = c, length + 1, mix(draw)
+        peak_b = state.peak[c] + _share(cost, c, k, state.peak_at[c])
+        at_b = int(state.peak_at[c])
+        b = c
+        length = length + 1
+        draw = mix(draw)
         state.tally[VISITS] += _VISITS_A_LINK
 
 
@@ -107,7 +114,10 @@ def _list_swaps(
     cost: CostFunction, state: Chain, a: int, b: int, start: int, peak_a: int, peak_b: int, at_b: int, room: float
 ) -> int:
     """Put in `partners` the jobs of b whose move to a might fit `room`. The loop has no branch to mispredict."""
-    found, position, length, at_a = 0, start, state.length[b], state.peak_at[a]
+    found = 0
+    position = start
+    length = state.length[b]
+    at_a = state.peak_at[a]
     for _ in range(min(length, WINDOW)):
         position = position + 1 if position + 1 < length else 0
         k = state.sequence[U(b), U(position)]
@@ -130,7 +140,9 @@ def _list_ejections(
     is_last: bool,
 ) -> int:
     """As `_list_swaps`, with each job of b sent to one of its own choices. Unless it is the last, it ejects another."""
-    found, position, length = 0, start, state.length[b]
+    found = 0
+    position = start
+    length = state.length[b]
     for _ in range(min(length, WINDOW)):
         position = position + 1 if position + 1 < length else 0
         k = state.sequence[U(b), U(position)]
@@ -149,13 +161,18 @@ def _commit(cost: CostFunction, state: Chain, length: int, room: float) -> bool:
     machines = length + (chain[length - 1, _TO] != a)
     chain[length, _JOB], chain[length, _TO] = NONE, a  # if the chain is open, no job comes to a
     for link in range(machines):
-        j, i, leaving = chain[link, _JOB], chain[link, _TO], chain[0 if chain[link, _TO] == a else link + 1, _JOB]
+        j = chain[link, _JOB]
+        i = chain[link, _TO]
+        leaving = chain[0 if chain[link, _TO] == a else link + 1, _JOB]
         peak = state.peak[i]
         if j != NONE:
-            peak, room = peak + _share(cost, i, j, state.peak_at[i]), room - cost.costs[i, j]
+            peak = peak + _share(cost, i, j, state.peak_at[i])
+            room = room - cost.costs[i, j]
         if leaving != NONE:
-            peak, room = peak - _share(cost, i, leaving, state.peak_at[i]), room + cost.costs[i, leaving]
-        chain[link, _PEAK], room = peak, room - penalty(state, i, peak) + penalty(state, i, state.peak[i])
+            peak = peak - _share(cost, i, leaving, state.peak_at[i])
+            room = room + cost.costs[i, leaving]
+        chain[link, _PEAK] = peak
+        room = room - penalty(state, i, peak) + penalty(state, i, state.peak[i])
     for link in range(machines):
         i = chain[link, _TO]
         peak, at = measure(cost, state, i, chain[0 if i == a else link + 1, _JOB], chain[link, _JOB])

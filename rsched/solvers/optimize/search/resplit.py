@@ -35,13 +35,19 @@ def resplit(cost: CostFunction, state: Chain, a: int, b: int, draw: int, about: 
     room = cost.duals[a] * max(state.peak[a], 0) + cost.duals[b] * max(state.peak[b], 0) + 1e-6
     for row in range(count + 1):
         room -= _least_cost(cost, pool[row], a, b)
-    front, spare, size = state.fronts[0], state.fronts[1], 1
-    front[0, _A], front[0, _B], front[0, _CHOICES] = -state.deadline[-1], -state.deadline[-1], 0
+    front = state.fronts[0]
+    spare = state.fronts[1]
+    size = 1
+    front[0, _A] = -state.deadline[-1]
+    front[0, _B] = -state.deadline[-1]
+    front[0, _CHOICES] = 0
     for row in range(count):
         room += _least_cost(cost, pool[row], a, b)
         size = _extend(cost, state, (a, b), pool[row], front[: size + 1], spare, room, mix(draw - row) & 1)
         front, spare = spare, front
-    least, choices, last = _energy(cost, state, a, b, state.peak[a], state.peak[b]) + 1e-9, -1, pool[count]
+    least = _energy(cost, state, a, b, state.peak[a], state.peak[b]) + 1e-9
+    choices = -1
+    last = pool[count]
     for split in range(size):
         end_a = max(front[split, _A] + last[_LOAD_A], last[_END_A])
         energy = _energy(cost, state, a, b, end_a, max(front[split, _B] + last[_LOAD_B], last[_END_B]))
@@ -70,7 +76,10 @@ def _least_cost(cost: CostFunction, row: Ints, a: int, b: int) -> float:
 @helper
 def _draw_pool(cost: CostFunction, state: Chain, a: int, b: int, draw: int, about: int) -> int:
     """Fill the pool, and return its number of free jobs. One more row holds the jobs that stay after them all."""
-    left_a, left_b, count, row = state.length[a], state.length[b], 0, state.pool[0]
+    left_a = state.length[a]
+    left_b = state.length[b]
+    count = 0
+    row = state.pool[0]
     total = left_a + left_b
     state.tally[SPLIT_STEPS] += 4 * total + 20
     _clear(state, row)
@@ -91,7 +100,9 @@ def _draw_pool(cost: CostFunction, state: Chain, a: int, b: int, draw: int, abou
 
 @helper
 def _clear(state: Chain, row: Ints) -> None:
-    row[_JOB], row[_LOAD_A], row[_LOAD_B] = NONE, 0, 0
+    row[_JOB] = NONE
+    row[_LOAD_A] = 0
+    row[_LOAD_B] = 0
     row[_END_A] = row[_END_B] = -state.deadline[-1]
 
 
@@ -100,12 +111,25 @@ def _extend(
     cost: CostFunction, state: Chain, pair: tuple[int, int], row: Ints, old: Ints, new: Ints, room: float, tie: int
 ) -> int:
     """Merge the old front with the job on a and with it on b, by rising end of a. Returns the new one's size."""
-    (a, b), j, size = pair, row[_JOB], len(old) - 1
-    load_a, floor_a, time_a, dual_a = row[_LOAD_A], row[_END_A], cost.times[a, j], cost.duals[a]
-    load_b, floor_b, time_b, dual_b = row[_LOAD_B], row[_END_B], cost.times[b, j], cost.duals[b]
-    start_a, start_b = max(floor_a, -state.deadline[j]), max(floor_b, -state.deadline[j])
+    a, b = pair
+    j = row[_JOB]
+    size = len(old) - 1
+    load_a = row[_LOAD_A]
+    floor_a = row[_END_A]
+    time_a = cost.times[a, j]
+    dual_a = cost.duals[a]
+    load_b = row[_LOAD_B]
+    floor_b = row[_END_B]
+    time_b = cost.times[b, j]
+    dual_b = cost.duals[b]
+    start_a = max(floor_a, -state.deadline[j])
+    start_b = max(floor_b, -state.deadline[j])
     latest = max(state.peak[a], 0) + max(state.peak[b], 0)
-    next_a, next_b, made, last_a, last_b = 0, 0, 0, -(2**62), latest + 1
+    next_a = 0
+    next_b = 0
+    made = 0
+    last_a = -(2**62)
+    last_b = latest + 1
     old[size, _A] = 2**62  # neither list runs past its end
     for _ in range(2 * size):
         with_job = max(old[U(next_a), _A] + load_a, start_a) + time_a
@@ -116,7 +140,9 @@ def _extend(
         next_a, next_b = next_a + on_a, next_b + (not on_a)
         is_kept = (end_b < last_b) & (end_a <= latest) & (dual_a * end_a + dual_b * end_b <= room) & (made < FRONT)
         made -= is_kept & (end_a == last_a)
-        new[U(made), _A], new[U(made), _B], new[U(made), _CHOICES] = end_a, end_b, 2 * old[parent, _CHOICES] + on_a
+        new[U(made), _A] = end_a
+        new[U(made), _B] = end_b
+        new[U(made), _CHOICES] = 2 * old[parent, _CHOICES] + on_a
         made += is_kept
         last_a, last_b = (end_a, end_b) if is_kept else (last_a, last_b)
     state.tally[SPLIT_STEPS] += 2 * size

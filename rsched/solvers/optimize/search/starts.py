@@ -12,7 +12,9 @@ from rsched.solvers.optimize.problem import Problem
 
 def starts(instance: Instance, problem: Problem) -> list[Ints]:
     """Each job's machine under list scheduling by earliest and by latest release, under LPT, and with thrift."""
-    lo, hi, longest_first = instance.release_min, instance.release_max, np.argsort(-instance.shortest, kind="stable")
+    lo = instance.release_min
+    hi = instance.release_max
+    longest_first = np.argsort(-instance.shortest, kind="stable")
     rules = (lo, np.lexsort((hi, lo))), (hi, np.lexsort((lo, hi))), (0 * lo, longest_first)
     # Thrift wastes less of the machines' time and leaves them less even; the square root weighs one against the other.
     thrifty = by_heads(problem, math.sqrt(problem.n / problem.m) * problem.speeds)
@@ -27,7 +29,8 @@ def by_heads(problem: Problem, thrift: Floats | None = None) -> Ints:
 
 
 def _listed(times: Ints, releases: Ints, order: Ints, step: int, thrift: Floats) -> Ints:
-    machine, free = np.zeros(len(order), np.int64), np.full(len(thrift), releases.min())
+    machine = np.zeros(len(order), np.int64)
+    free = np.full(len(thrift), releases.min())
     _dispatch(np.ascontiguousarray(times), releases.copy(), order.copy(), step, thrift, machine, free)
     return machine
 
@@ -41,5 +44,7 @@ def _dispatch(times: Ints, releases: Ints, order: Ints, step: int, thrift: Float
             end = max(free[i], releases[j]) + step * times[j, i]
             score = end + int(min(thrift[i] * step * times[j, i], 2.0**60))
             if times[j, i] > 0 and score < least:
-                machine[j], least, its_end = i, score, end
+                machine[j] = i
+                least = score
+                its_end = end
         free[machine[j]] = its_end

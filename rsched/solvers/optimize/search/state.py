@@ -102,7 +102,10 @@ def penalty(state: Chain, i: int, peak: int) -> float:
 @helper
 def measure(cost: CostFunction, state: Chain, i: int, leaving: int, entering: int) -> tuple[int, int]:
     """The machine's peak and the job at it, were one job to leave and one to enter."""
-    load, peak, at, row = 0, -state.deadline[0], 0, U(i)
+    load = 0
+    peak = -state.deadline[0]
+    at = 0
+    row = U(i)
     state.tally[VISITS] += state.length[row]
     for position in range(state.length[row]):
         j = state.sequence[row, U(position)]
