@@ -74,7 +74,8 @@ sensitivity: install ## Test the findings under four readings of the paper's int
 	@echo "The tables are readings.md and widths.md, in results/sensitivity"
 
 test: $(VENV)/.dev ## Run the tests
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -c 'import rsched.shop.run as run; run.prepare_planning()'
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 8 --dist worksteal
 
 oldest: ## Run the tests on the oldest dependencies that pyproject.toml allows; needs Python 3.11
 	bash .ci/check-oldest

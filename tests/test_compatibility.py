@@ -26,7 +26,13 @@ def test_a_call_takes_the_same_arguments(name):
         assert bound.arguments == {word: word for word in by_place + by_name}
 
 
-@pytest.mark.parametrize("name", INTERFACE["attributes"])
+def test_the_errors_keep_their_kinds():
+    assert issubclass(locate("rsched.RschedError"), Exception)
+    assert issubclass(locate("rsched.InputError"), locate("rsched.RschedError"))
+    assert issubclass(locate("rsched.InputError"), ValueError)
+
+
+@pytest.mark.parametrize("name", [name for name, attributes in INTERFACE["attributes"].items() if attributes])
 def test_a_class_keeps_its_attributes(name):
     found = locate(name)
     assert set(INTERFACE["attributes"][name].split()) <= {*dir(found), *getattr(found, "__dataclass_fields__", ())}

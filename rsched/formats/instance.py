@@ -19,6 +19,7 @@ from rsched.formats.jobs.table import JobTable
 from rsched.formats.options import OPTIONS, ReadOptions
 from rsched.formats.options_file import read_options
 from rsched.formats.source import PathLike, Source
+from rsched.formats.tried_advice import with_tried_advice
 from rsched.formats.writing import csv_text
 from rsched.model.instance import Instance
 from rsched.model.ticks import decimal_text
@@ -66,12 +67,12 @@ def read_with(source: "PathLike | pd.DataFrame", options: ReadOptions) -> Instan
         return parse_instance(Source.open(source), options)
     if not hasattr(source, "itertuples"):
         raise InputError(f"expected a path or a DataFrame, not a {type(source).__name__}")
-    return instance_from(table_of(frame_grid(source), options), options)
+    return with_tried_advice(lambda given: instance_from(table_of(frame_grid(source), given), given), options)
 
 
 def parse_instance(source: Source, options: ReadOptions) -> Instance:
     """The instance in a file's content."""
-    return instance_from(_table(source, options), options)
+    return with_tried_advice(lambda given: instance_from(_table(source, given), given), options)
 
 
 def _table(source: Source, options: ReadOptions) -> JobTable:

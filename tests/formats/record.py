@@ -19,13 +19,31 @@ LAYOUTS = ("jobs-by-machines", "machines-by-jobs", "one-duration", "long")
 OPTIONS = [{}, {"release": "none"}, {"count": 2}, *({"layout": layout} for layout in LAYOUTS)]
 
 
-def outcomes(name):
-    """Of a hundred seeds from a number on, or of a case under each of the options."""
+def tables(name):
+    """With their options: those of a hundred seeds from a number on, or a case under each of the options."""
     from tests.formats.seeded import seeded
 
     if name.isdigit():
-        return [outcome(*seeded(seed)) for seed in range(int(name), int(name) + 100)]
-    return [outcome((CASES / name).read_bytes(), options) for options in OPTIONS]
+        return [seeded(seed) for seed in range(int(name), int(name) + 100)]
+    return [((CASES / name).read_bytes(), options) for options in OPTIONS]
+
+
+def outcomes(name):
+    return [outcome(*table) for table in tables(name)]
+
+
+def described_change(name, place, old, new):
+    """What became of a table, how it is read now, and the table itself."""
+    from tests.formats.support import brief, parse
+
+    data, options = tables(name)[place]
+    try:
+        now = brief(parse(data, **options))
+    except Exception as error:
+        now = f"{type(error).__name__}: {error}"
+    was, is_now = ({"-": "refused", "!": "a traceback"}.get(one, "read") for one in (old, new))
+    change = f"was {was} ({old}), and is now {is_now}{' otherwise' if was == is_now else ''} ({new})"
+    return f'"{name} {place}" with the options {options} {change}:\n{now[:800]}\nThe table: {data[:800]!r}'
 
 
 def outcome(data, options):

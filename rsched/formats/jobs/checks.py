@@ -1,6 +1,6 @@
-"""Refusing a mapping under which the table would be misread. The same checks run however the mapping was made.
+"""Refusing a mapping under which the table would be misread.
 
-`--machines` overrules those that doubt whether a column is a machine.
+A column that an option names is believed to be what the option says. The checks doubt the others, and the table's form.
 """
 
 import re
@@ -15,14 +15,25 @@ from rsched.formats.headers.header import header, numbered_alike, series_of
 from rsched.formats.jobs.guesses import BY_IDS
 from rsched.formats.jobs.layouts.long import are_one, machine_column
 from rsched.formats.jobs.mapping import BY_HEADER, ColumnMapping, Role
-from rsched.formats.jobs.proposals import is_point_in_time, looks_like_release, propose_duration, propose_release
-from rsched.formats.jobs.spans import in_order, is_dated, start_and_end
+from rsched.formats.jobs.proposals import (
+    is_point_in_time,
+    looks_like_release,
+    propose_duration,
+    propose_release,
+    release_choices,
+    speaks_of_length,
+    uncertain_times,
+)
+from rsched.formats.jobs.spans import in_order, is_dated, least_and_most, start_and_end
 from rsched.formats.jobs.table import LOOKED_AT, Column, in_series, naming, titled, titles
 from rsched.formats.options import LONG, MACHINES_BY_JOBS, ONE_DURATION
 
 Causes = Iterator[str]
 
 _JOB_SHOP = "which is a different problem, a job shop: rsched runs each job once, on one machine"
+_ONE_INTERVAL = (
+    "a release is one time or one interval, so put the earliest and the latest in release_min and release_max"
+)
 _MOSTLY_REPEATED = 0.75  # jobs to a row; a job or two that repeat are only a slip
 _VARIED = 3  # different times in a column, beside which columns of 1s are hardly times
 _FOOT = 3  # rows
@@ -162,7 +173,7 @@ def _unnamed_jobs(mapping: ColumnMapping) -> Causes:
 
 def _start_and_end(mapping: ColumnMapping) -> Causes:
     """A log says when each job ran. Neither of those times is a duration."""
-    if mapping.picked and not mapping.duration:
+    if mapping.options.duration or (mapping.picked and not mapping.duration):
         return
     releases = mapping[Role.RELEASE]
     times = [column for column in mapping.guessed_times if column.has_amounts] + mapping[Role.DURATION]
@@ -183,6 +194,27 @@ def _start_and_end(mapping: ColumnMapping) -> Causes:
         if others:
             ways.append(f"or else use {naming('--ignore', *(column for column in ends if column not in releases))}")
         yield f"{ends[0]} and {ends[1]} seem to be a start and an end; {'; '.join(ways)}"
+
+
+def _intervals_of_times(mapping: ColumnMapping) -> Causes:
+    """As in M1_min and M1_max."""
+    if mapping.options.duration or mapping.options.machines is not None:
+        return
+    columns = [*mapping.guessed_times, *mapping[Role.DURATION], *(c for c in mapping.rest if c.header.hints_at_time)]
+    pairs = [pair for pair in least_and_most(columns) if not is_point_in_time(pair[0]) and in_order(mapping, *pair)]
+    pairs = [(low, high) for low, high in pairs if low.has_amounts and high.has_amounts]
+    has_release = mapping[Role.RELEASE] or mapping.options.release
+    if pairs and (has_release or pairs[1:] or pairs[0][0].header.hints_at_time):  # or else one pair may be the release
+        yield uncertain_times(pairs)
+
+
+def _releases_as_times(mapping: ColumnMapping) -> Causes:
+    """As release_s3 would be, beside release_s1 and release_s2."""
+    numbered = in_series(mapping[Role.RELEASE] + mapping.guessed_times)
+    alike = [column for column in mapping.guessed_times if column in numbered and column.header.hints_at_release]
+    stems = {column.header.stem for column in mapping[Role.RELEASE] if column in numbered}
+    if more := [column for column in alike if column.header.stem in stems]:
+        yield f"{titled(more)} would be a machine, but is headed like the release; {_ONE_INTERVAL}"
 
 
 def _asked_layout(mapping: ColumnMapping) -> Causes:
@@ -283,13 +315,22 @@ def _text_as_times(mapping: ColumnMapping) -> Causes:
         if column.has_amounts:
             cause += "; a date belongs in the release columns, with the time"
             cause += f"; if these are due dates, use {naming('--due', column)}"
-        elif len(numbers) == 1 and numbered_alike(column.names[:LOOKED_AT]):
-            named = f"{naming('--machines', column)} {propose_duration(mapping, numbers)}"
+        elif len(numbers) == 1 and _may_name_machines(column):
+            named = f"{propose_duration(mapping, numbers)} {naming('--machines', column)}"
             cause += f"; if it names machines, use {named}"
-        cause += f"; to leave it out, use {naming('--ignore', *wrong)}{mapping.listing()}" * (column is wrong[-1])
+        if column is wrong[-1]:
+            without = naming("--ignore", *wrong)
+            if len(numbers) == 1 and speaks_of_length(numbers[0]):  # or it would be read as a machine
+                without = f"{naming('--duration', *numbers)} {without}"
+            cause += f"; to leave it out, use {without}{mapping.listing()}"
         problems.add(column.fault(next(k for k, cell in enumerate(column.cells) if not is_blank(cell)), cause))
     problems.check()
     return iter(())
+
+
+def _may_name_machines(column: Column) -> bool:
+    names = [name_of(item) for cell in column.filled[:LOOKED_AT] for item in items(cell)]
+    return bool(numbered_alike(names)) or len(names) > len(column.filled[:LOOKED_AT])
 
 
 def _rows_of_facts(mapping: ColumnMapping) -> Causes:
@@ -313,8 +354,12 @@ def _missing_release(mapping: ColumnMapping) -> Causes:
     if not (rivals := [column for column in rivals if column.has_amounts or looks_like_release(column)]):
         return
     none = "if every job is there from the start, use --release none"
-    if likely := propose_release(mapping, rivals):
-        cause = f"; if the releases are in {titled(likely)}, use {naming('--release', *likely)}"
+    likely = propose_release(mapping, rivals)
+    if likely and (series := _scenarios(likely[0], rivals)):
+        alone = f"{naming('--release', series[0])} {naming('--ignore', *series[1:])}"
+        yield f"{titled(series)} may be several scenarios; {_ONE_INTERVAL}; for the first alone, use {alone}"
+    if likely:
+        cause = f"; {release_choices(mapping, likely)}"
         if likely[1:] and not (mapping.duration or in_series(mapping[Role.TIMES]) or likely[1].header.hints_at_release):
             cause += f"; if they are a job's start and end, use {naming('--duration', *likely)}"
         if mapping.duration and (ends := start_and_end(mapping, rivals)) and [ends[0]] == likely:
@@ -326,6 +371,12 @@ def _missing_release(mapping: ColumnMapping) -> Causes:
     if unsure := [column for column in rivals if column in mapping[Role.TIMES] and column not in likely]:
         cause += f" (other numbers become machines, as in {titled(unsure)}, unless you give --duration or --ignore)"
     yield f"no column is headed 'release'{cause}"
+
+
+def _scenarios(first: Column, columns: list[Column]) -> list[Column]:
+    """The columns that are headed as releases and numbered as the first is, if they are too many for an interval."""
+    series = [c for c in columns if c.header.hints_at_release and c.header.stem and c.header.stem == first.header.stem]
+    return series if len(series) > 2 else []
 
 
 def _unexplained(mapping: ColumnMapping) -> list[Column]:
@@ -348,7 +399,9 @@ _CHECKS = (
     _steps_in_rows,
     _repeated_jobs,
     _unnamed_jobs,
+    _intervals_of_times,
     _start_and_end,
+    _releases_as_times,
     _asked_layout,
     _restrictions,
     _no_machines,

@@ -7,8 +7,8 @@ from rsched.errors import quote, suggest
 from rsched.formats.cells.contents import counts_up, is_amount
 from rsched.formats.headers.header import LAST_RESORT, header, surest
 from rsched.formats.jobs.mapping import BY_CELLS, BY_HEADER, ColumnMapping, Role
-from rsched.formats.jobs.proposals import looks_like_release
-from rsched.formats.jobs.spans import has_times_of_day, is_dated
+from rsched.formats.jobs.proposals import looks_like_release, release_choices, uncertain_times
+from rsched.formats.jobs.spans import has_times_of_day, is_dated, least_and_most
 from rsched.formats.jobs.table import Column, in_series, naming, titled, titles
 from rsched.formats.options import JOBS_BY_MACHINES, LONG, ONE_DURATION
 
@@ -53,7 +53,9 @@ def _unclear_interval(mapping: ColumnMapping, lo: list[Column], hi: list[Column]
     near = suggest(missing, titles(others))
     if twins := [c for c in others if near.endswith(f"{quote(c.title)}?") or looks_like_release(c)][:1]:
         ends = found + twins if lo else twins + found
-        return f"there is no column {missing}; if it is {twins[0]}, use {naming('--release', *ends)}"
+        if near.endswith(f"{quote(twins[0].title)}?"):  # it is misspelt
+            return f"there is no column {missing}; if it is {twins[0]}, use {naming('--release', *ends)}"
+        return f"there is no column {missing}; {release_choices(mapping, ends)}"
     return (
         f"there is no column {missing} beside {found[0]}; "
         f"add one, or if releases are fixed dates, use {naming('--release', *found)}"
@@ -118,6 +120,8 @@ def _duration(mapping: ColumnMapping) -> ColumnMapping:
             either = f"{naming('--duration', found[0])}, or else {naming('--machines', *numbers)}"
             raise mapping.refusal(f"the times may be in {found[0]} or in {numbers[0]}; use {either}")
     if found[1:] and not mapping.picked:
+        if pairs := least_and_most(found):
+            raise mapping.refusal(uncertain_times(pairs))
         example = naming("--duration", found[0])
         raise mapping.refusal(f"any of {titled(found)} could be the duration; pick one, as in {example}")
     return mapping if found[1:] else mapping.assign(Role.DURATION, found, BY_HEADER)

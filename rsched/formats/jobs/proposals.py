@@ -24,16 +24,39 @@ def propose_release(mapping: ColumnMapping, columns: Sequence[Column]) -> Sequen
     return next((pair for pair in pairwise(likely) if in_order(mapping, *pair)), likely[:1])
 
 
+def release_choices(mapping: ColumnMapping, likely: Sequence[Column]) -> str:
+    """Advice for one column or two. Two may be a window or unrelated times, so each comes alone first."""
+    ways = []
+    for column in likely:
+        others = [
+            other for other in likely if other is not column and (other in mapping[Role.TIMES] or not mapping.layout)
+        ]
+        ignore = f" {naming('--ignore', *others)}" if others else ""
+        ways.append(f"if the releases are in {column}, use {naming('--release', column)}{ignore}")
+    if len(likely) == 2:
+        ways.append(f"if the two bound a window, use {naming('--release', *likely)}")
+    return "; ".join(ways)
+
+
 def propose_duration(mapping: ColumnMapping, columns: Sequence[Column]) -> str:
     """The option: a start and its end, a column that speaks of time, or the only numbers whose header is open."""
     if ends := start_and_end(mapping, mapping[Role.RELEASE] + mapping.unsettled):
         return naming("--duration", *ends)
     numbers = [column for column in columns if column.has_amounts and not is_point_in_time(column)]
-    likely = [column for column in numbers if _speaks_of_length(column)]
+    likely = [column for column in numbers if speaks_of_length(column)]
     unknown = [column for column in numbers if column.header.is_open]
     if likely or len(unknown) == 1:
         return naming("--duration", (likely or unknown)[0])
     return "--duration COLUMN"
+
+
+def uncertain_times(pairs: Sequence[tuple[Column, Column]]) -> str:
+    """The refusal of columns that give the least and the most of a processing time."""
+    (low, high), longest = pairs[0], naming("--ignore", *(low for low, _ in pairs))
+    return (
+        f"{low} and {high} seem to bound a processing time, which is a different problem: here only releases are "
+        f"uncertain, and processing times must be certain; to plan for the longest, use {longest}"
+    )
 
 
 def is_point_in_time(column: Column) -> bool:
@@ -42,7 +65,8 @@ def is_point_in_time(column: Column) -> bool:
     return bool(title.event[0]) or title.hints_at_deadline or title.hints_at_release or is_date(column.cells[0])
 
 
-def _speaks_of_length(column: Column) -> bool:
+def speaks_of_length(column: Column) -> bool:
+    """Whether its header or its cells have a word or a unit of time."""
     title, first = column.header, column.filled[0]
     has_unit = title.unit or (duration_of(first) is not None and not looks_like_time(first))
     return not title.is_measure and bool(title.hints_at_time or has_unit)

@@ -42,6 +42,11 @@ def about_mapping(mapping: ColumnMapping) -> Notes:
     left_out = [column for column in mapping.rest if column.title]
     if not (releases or options.release):
         yield "there is no release column, so every job is released at 0"
+    if options.duration and not mapping[Role.END]:
+        ends = start_and_end(mapping, releases + mapping.rest + mapping[Role.DURATION])
+        if ends and mapping.duration in ends and len({is_date(end.cells[0]) for end in ends}) == 1:
+            between = f"if a job takes the time between {ends[0]} and {ends[1]}, use {naming('--duration', *ends)}"
+            yield f"{mapping.duration} is read as a length of time; {between}"
     if left_out and options.machines is None:
         may_be_machines = timed or any(column.header.is_open for column in left_out)
         yield f"not read as machines: {titled(left_out)}{'; --machines picks the columns' * bool(may_be_machines)}"

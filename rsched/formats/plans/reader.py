@@ -2,18 +2,19 @@
 
 import logging
 import os
-import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rsched.errors import InputError, Problems, printable, quote
+from rsched.errors import InputError, Problems, listing, printable, quote
 from rsched.formats.cells.grid import frame_grid, name_of
 from rsched.formats.headers.names import Names
 from rsched.formats.plans.entries import Entries, Entry, file_entries, table_entries
 from rsched.formats.plans.memory import lasting, remembered_holds
 from rsched.formats.plans.progress import progress_of, still_possible
+from rsched.formats.plans.sorted_rows import in_running_order, position_of
 from rsched.formats.source import PathLike, Source
 from rsched.formats.writing import unescaped, unguard
 from rsched.model.instance import Instance
@@ -49,7 +50,9 @@ def read_plan(
         entries = file_entries(Source.open(path), encoding, sheet)
     else:
         entries = table_entries(frame_grid(path))
-    entries, has_now = with_names_of(instance, entries), instance.shop.now is not None
+    _note_zeros(entries, instance)
+    entries = in_running_order(with_names_of(instance, entries))
+    has_now = instance.shop.now is not None
     if not has_now and (begun := next((entry for entry in entries.rows if entry.has_begun), None)):
         message = f"{entries.place(begun)}: job {quote(begun.job)} has started, which counts only with --now"
         if earlier:
@@ -76,12 +79,40 @@ def read_plan(
 def with_names_of(instance: Instance, entries: Entries) -> Entries:
     """The entries with their machines and jobs spelt as the instance has them."""
     machine_named = _matcher([entry.machine for entry in entries.rows], instance.machines)
-    job_named = _matcher([entry.job for entry in entries.rows], instance.jobs)
+    spelt, numbers = _matcher([entry.job for entry in entries.rows], instance.jobs), _same_numbers(entries, instance)
+
+    def job_named(name: str) -> str:
+        return numbers[name][0] if len(numbers.get(name, ())) == 1 else spelt(name)
+
     rows = [replace(entry, machine=machine_named(entry.machine), job=job_named(entry.job)) for entry in entries.rows]
     busy = [replace(entry, machine=machine_named(entry.machine)) for entry in entries.busy]
     down = [replace(entry, machine=machine_named(entry.machine)) for entry in entries.down]
     finishes = {job_named(job): cell for job, cell in entries.finishes.items()}
     return replace(entries, rows=rows, busy=busy, down=down, finishes=finishes)
+
+
+def _same_numbers(entries: Entries, instance: Instance) -> dict[str, list[str]]:
+    """For each job that the list lacks, those that the plan lacks and that differ from it only in leading zeros."""
+    written, listed = {entry.job for entry in entries.rows}, set(instance.jobs)
+    missing = defaultdict(list)
+    for job in instance.jobs:
+        if job.isdecimal() and job not in written:
+            missing[job.lstrip("0")].append(job)
+    unknown = (entry.job for entry in entries.rows if entry.job.isdecimal() and entry.job not in listed)
+    return {job: missing[job.lstrip("0")] for job in unknown if job.lstrip("0") in missing}
+
+
+def _note_zeros(entries: Entries, instance: Instance) -> None:
+    """A spreadsheet makes 71 of 0071, in the plan or in the list."""
+    numbers, problems = _same_numbers(entries, instance), Problems()
+    for entry in entries.rows:
+        if len(jobs := numbers.get(entry.job, [])) > 1:
+            either = listing([quote(job) for job in jobs])
+            problems.add(f"{entries.place(entry)}: job {quote(entry.job)} could be any of {either}; type it as text")
+    problems.check()
+    if numbers:
+        pairs = listing([f"{written} is {listed}" for written, (listed,) in numbers.items()])
+        log.warning("%s: job numbers are matched without their leading zeros: %s", entries.name, pairs)
 
 
 def _check_rows(entries: Entries, ordered: Callable[[Entry], bool]) -> None:
@@ -91,14 +122,14 @@ def _check_rows(entries: Entries, ordered: Callable[[Entry], bool]) -> None:
             problems.add(f"{entries.place(entry)}: {entry.fault}")
         if entries.titles and not (entry.machine and entry.job):
             problems.add(f"{entries.place(entry, 'job' if entry.machine else 'machine')}: the cell is empty")
-        position = name_of(entry.position)
-        if ordered(entry) and re.fullmatch(r"[0-9]+(\.[0-9]*)?", position):
-            if float(position) < last_position.get(entry.machine, 0):
+        if ordered(entry) and (position := position_of(entry)) is not None:
+            if position < last_position.get(entry.machine, 0):
                 problems.add(
-                    f"{entries.place(entry, 'position')}: job {quote(entry.job)} has {position} here, but its row "
-                    "comes after a later one; rows are the running order, so sort them or delete this column"
+                    f"{entries.place(entry, 'position')}: job {quote(entry.job)} has {name_of(entry.position)} here, "
+                    "but its row comes after a later one; "
+                    "rows are the running order, so sort them or delete this column"
                 )
-            last_position[entry.machine] = float(position)
+            last_position[entry.machine] = position
     problems.check()
 
 

@@ -11,11 +11,12 @@ from wcwidth import wcswidth
 
 from rsched.errors import printable
 from rsched.formats.cells.grid import Cell
-from rsched.formats.plans.rows import Sheet
 from rsched.formats.writing import LONGEST_TEXT, UNFIT_FOR_XML, escaped
 from rsched.model.clock import repeats
 from rsched.model.instance import Instance
 from rsched.model.ticks import plain
+
+Sheet = Any  # of openpyxl
 
 SHOWN_DAY, ENTERED_DAY = "ddd d mmm", "yyyy-mm-dd"  # an entry shows its year, which a spreadsheet may have guessed
 BOLD = Font("Calibri", 11, bold=True)

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 _CHANGE = "change"
 _NEW, _REORDERED, _FROM = "new", "reordered", "from {}"  # the marks in that column
-_DUE_STATUS = "due_status"
+DUE_STATUS = "due_status"
 
 
 class PlanTable:
@@ -84,14 +84,14 @@ class PlanTable:
         return {job: PIN_MARK if job in pinned else "" for job in changed}
 
     def _due_status(self) -> dict[str, dict[str, Cell]]:
-        if not self.result.due and _DUE_STATUS not in self.old.header:
+        if not self.result.due and DUE_STATUS not in self.old.header:
             return {}
         marks = self.result.due.marks() if self.result.due else {}
-        return {_DUE_STATUS: {slot.job: marks.get(slot.job, "") for slot in self.slots}}
+        return {DUE_STATUS: {slot.job: marks.get(slot.job, "") for slot in self.slots}}
 
     def _details(self) -> dict[str, dict[str, Cell]]:
         """Where the list has no value, the plan's stays. A title that would be taken for one of ours is marked."""
-        instance, taken = self.result.instance, {*map(key_of, (*self.titles, *self.columns, _CHANGE, _DUE_STATUS))}
+        instance, taken = self.result.instance, {*map(key_of, (*self.titles, *self.columns, _CHANGE, DUE_STATUS))}
         return {
             f"listed {title}" if key_of(title) in taken else title: {
                 job: _detail(cell) for job, cell in zip(instance.jobs, cells, strict=True) if cell != ""
@@ -114,7 +114,7 @@ class PlanTable:
     def _note_losses(self) -> None:
         jobs, ours, name = (
             {slot.job for slot in self.slots},
-            {*self.titles.values(), _CHANGE, _DUE_STATUS},
+            {*self.titles.values(), _CHANGE, DUE_STATUS},
             self.old.name,
         )
         for entry in self.old.rows:

@@ -5,7 +5,7 @@ import logging
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
 from typing import Any
@@ -13,15 +13,18 @@ from typing import Any
 from openpyxl import Workbook, load_workbook
 from openpyxl.styles import Alignment, PatternFill, Side
 
-from rsched.errors import InputError, printable, quote
+from rsched.errors import InputError, listing, printable, quote
+from rsched.formats.cells.grid import Cell
 from rsched.formats.plans.backup import UNSEALED, is_sealed, sealed
 from rsched.formats.plans.entries import HEADING, PINNED, TO_FILL_IN
 from rsched.formats.plans.existing import Existing
+from rsched.formats.plans.extensions import losses, restore_validations
 from rsched.formats.plans.machine_lists import write_machine_lists
-from rsched.formats.plans.rows import RowMove, Sheet
-from rsched.formats.plans.sheets import BOLD, ENTERED_DAY, SHOWN_DAY, set_cell, set_page, time_format, widen
+from rsched.formats.plans.rows import RowMove
+from rsched.formats.plans.sheets import BOLD, ENTERED_DAY, SHOWN_DAY, Sheet, set_cell, set_page, time_format, widen
 from rsched.formats.plans.summary import summary_rows
 from rsched.formats.plans.table import PlanTable
+from rsched.formats.plans.typed_over import note_typed, own_values, remember
 from rsched.model.instance import Instance
 from rsched.shop.timetable import Slot
 
@@ -39,7 +42,7 @@ _UNMARKED = re.compile("(?<!_x005F)_(?=x(?!00[01]|005F)[0-9A-Fa-f]{4}_)")
 def workbook(table: PlanTable, existing: Existing) -> bytes:
     """The sheets Plan, Summary and By machine, in the workbook that they replace, if there is one."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # openpyxl tells of what it drops; the old file is kept
+        warnings.simplefilter("ignore")  # openpyxl tells of some of what it drops, and `losses` of all
         book = _opened(existing)
         _write_plan(book[existing.sheet], table)
         _write_summary(book, book[existing.sheet], table)
@@ -63,12 +66,20 @@ def _opened(existing: Existing) -> Any:
         return book
     try:
         book = load_workbook(io.BytesIO(existing.workbook), rich_text=True)
+        restore_validations(book, existing.workbook)
+        lost = list(losses(existing.workbook))
     except Exception as error:  # a foreign file raises many kinds
         raise InputError(f"{existing.path}: cannot keep its sheets ({error}); write to another file") from None
+    if lost:
+        _note_lost(str(existing.path), "; ".join(lost))
     for cell in (cell for sheet in book.worksheets for cell in sheet._cells.values()):
         if cell.data_type == "s" and isinstance(cell.value, str):
             cell.value, cell.data_type = _UNMARKED.sub("_x005F_", cell.value), "s"
     return book
+
+
+def _note_lost(name: str, what: str) -> None:
+    log.warning("%s: the new workbook lacks what only the old one can hold: %s", name, what)
 
 
 def _write_plan(sheet: Sheet, table: PlanTable) -> None:
@@ -81,6 +92,9 @@ def _write_plan(sheet: Sheet, table: PlanTable) -> None:
     used = max(
         [len(table.old.header), *(column for (_, column), cell in sheet._cells.items() if cell.value is not None)]
     )
+    if merged := [one.coord for one in sheet.merged_cells.ranges if one.max_row > top]:
+        _note_lost(table.old.name, f"the merging of {listing(sorted(merged))}")
+    before = own_values(sheet, table, {entry.job: entry.number for entry in table.old.rows})
     RowMove(sheet, top + 1, {entry.number: rows.get(entry.job) for entry in table.old.rows}, len(rows)).apply()
     fields = {title: field for field, title in table.titles.items()}
     for k, title in enumerate(table.header, 1):
@@ -97,6 +111,9 @@ def _write_plan(sheet: Sheet, table: PlanTable) -> None:
         widths += [_ENTRY_WIDTH] * (field in TO_FILL_IN)
         widen(sheet, column, widths)
         _shade(table, cells, _TO_FILL if field in (*TO_FILL_IN, PINNED) else None)
+    after = own_values(sheet, table, rows)
+    note_typed(sheet.parent, table, before, after)
+    remember(sheet.parent, after if table.is_for_floor else {})
     if not table.old.header:  # a header that stays in view and on every page
         sheet.freeze_panes, sheet.print_title_rows = "D2" if table.is_for_floor else "A2", "1:1"
         sheet.print_options.gridLines = True
@@ -150,7 +167,9 @@ def _write_summary(book: Any, plan: Sheet, table: PlanTable) -> None:
             for number, row in enumerate(rows, 1):
                 new[row[0] if row else None].append(number)
             moves = {row: new[label].pop(0) if new[label] else None for row, label in sorted(labels.items())}
-            RowMove(old, 1, moves, len(rows)).mend_formulas()
+            RowMove(old, 1, moves, len(rows)).mend_references()
+            if added := _additions(old, moves, rows):
+                _note_lost(table.old.name.partition(", sheet ")[0], f"{listing(added)} on the sheet {quote(old.title)}")
             title, place = old.title, book.index(old)
             book.remove(old)
             break
@@ -163,3 +182,16 @@ def _write_summary(book: Any, plan: Sheet, table: PlanTable) -> None:
             cell.alignment = Alignment(horizontal="left", shrink_to_fit=cell.is_date)
             if number == 1 or not rows[number - 2]:
                 cell.font = BOLD
+
+
+def _additions(old: Sheet, moves: Mapping[int, int | None], rows: Sequence[Sequence[Cell]]) -> list[str]:
+    """The cells of an old summary that are not rsched's: formulas, and any beside or below its rows."""
+    last = max((row for row, new in moves.items() if new), default=0)
+    widest = max(map(len, rows))
+
+    def is_added(cell: Any) -> bool:
+        new = moves.get(cell.row)
+        width = len(rows[new - 1]) if new else widest if cell.row in moves else 0
+        return bool(cell.data_type == "f" or cell.row > last or cell.column > width)
+
+    return [cell.coordinate for _, cell in sorted(old._cells.items()) if cell.value is not None and is_added(cell)]

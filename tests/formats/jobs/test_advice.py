@@ -119,7 +119,7 @@ OPTIONS = [
     ),
     ("job,start,end,time / a,1,4,6", "", {"--release start": "time: a 1 6", "--release start,end": "time: a 1-4 6"}),
     ("job,r1,r2,M1 / a,2027-01-04 1:00,2027-01-04 2:00,6", "", {"--release r1,r2": "M1: a 60-120 6"}),
-    ("job,Kone,Kesto / a,K1,6 / b,K2,9", "", {"--machines Kone --duration Kesto": "K1 K2: a 0 6 -; b 0 - 9"}),
+    ("job,Kone,Kesto / a,K1,6 / b,K2,9", "", {"--duration Kesto --machines Kone": "K1 K2: a 0 6 -; b 0 - 9"}),
     ("6,9 / 8,5", "", EITHER_WAY),
     ("6 9 / 8 5", "", EITHER_WAY),
     ("[[6, 9], [8, 5]]", "", EITHER_WAY),

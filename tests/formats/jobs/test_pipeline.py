@@ -35,7 +35,7 @@ def refusal(text, **options):
         ("job,machine,start,end / a,S,0,3 / a,D,3,5", "a job shop"),
         ("product,machine,time / a,S,6 / a,D,9 / b,S,8", "a row for each job and machine"),
         ("sku,line_id,mins_needed / a,S,6 / a,D,9 / b,S,8", "a row for each job and machine"),
-        ("job,start,end / a,0,50 / b,70,60 / c,80,90", "--duration start,end"),
+        ("job,start,end / a,0,50 / b,70,60 / c,80,90", "seem to be a start and an end"),
     ],
 )
 def test_no_option_but_machines_switches_a_guard_off(text, cause, options):

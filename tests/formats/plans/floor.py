@@ -5,6 +5,9 @@ import openpyxl
 from tests.support import HEADER
 
 JOBS = HEADER + "A,08:00,08:00,60,60\nB,08:00,08:30,60,\nC,08:00,10:00,60,60\nD,09:00,09:00,60,60\n"
+AGAIN = ("--now", "08:00", "--start", "plan.xlsx", "--out", "plan.xlsx")
+THREE = "job,release,M1\nA,08:00,30\nB,08:10,30\nC,08:20,30\n"
+TURNED = "job,release,M1\nA,12:00,30\nB,10:00,30\nC,08:20,30\nD,14:00,5\n"  # C, B, A and D
 FILLED = "machine,job,started,finished\n"
 
 

@@ -18,27 +18,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 from python_calamine import CalamineWorkbook
 
 import rsched
-from tests.formats.plans.floor import JOBS, fill_in, sheet_rows
+from tests.formats.plans.floor import AGAIN, JOBS, THREE, fill_in, sheet_rows
 from tests.support import DATA, HEADER, rows_of
-
-AGAIN = ("--now", "08:00", "--start", "plan.xlsx", "--out", "plan.xlsx")
-THREE = "job,release,M1\nA,08:00,30\nB,08:10,30\nC,08:20,30\n"
-TURNED = "job,release,M1\nA,12:00,30\nB,10:00,30\nC,08:20,30\nD,14:00,5\n"  # C, B, A and D
-
-
-@pytest.fixture
-def again(cli, write):
-    """Plans A, B and C in rows 2 to 4, lets the planner edit the workbook, and plans again."""
-
-    def run(edit, jobs=TURNED):
-        cli("plan", write("f.csv", THREE), "--out", "plan.xlsx")
-        book = openpyxl.load_workbook("plan.xlsx")
-        edit(book, book["Plan"])
-        book.save("plan.xlsx")
-        done = cli("plan", write("f.csv", jobs), *AGAIN)
-        return openpyxl.load_workbook("plan.xlsx", rich_text=True), done
-
-    return run
 
 
 def test_columns_keep_their_place_and_formulas_their_meaning(again):
@@ -59,7 +40,7 @@ def test_columns_keep_their_place_and_formulas_their_meaning(again):
         (300, 3, "=M2*$N2", "reordered"),
         (200, 2, "=M3*$N3", "reordered"),
         (100, 1, "=M4*$N4", None),
-        (None, None, None, "new"),
+        (None, None, "=M5*$N5", "new"),
         (None, None, None, None),
         (None, "=SUM(N2:N5)", None, None),
     ]

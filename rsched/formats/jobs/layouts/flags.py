@@ -16,6 +16,9 @@ def claim(mapping: ColumnMapping) -> ColumnMapping | None:
     if not (mapping.duration and (mapping.options.duration or all(c.has_flags or not c.filled for c in picked))):
         return None
     columns = picked or _flag_columns(mapping)
+    if columns and not picked and not any(flag(cell) for column in columns for cell in column.filled):
+        cause = "may flag the machines that can run a job, but no job has a yes"
+        raise mapping.refusal(f"{titled(columns)} {cause}; if not, use {naming('--ignore', *columns)}")
     layout = Layout(f"one duration for each job in {mapping.duration}, with a flag for each machine", _read)
     return mapping.lay_out(layout, Role.FLAGS, columns, BY_CELLS) if columns else None
 

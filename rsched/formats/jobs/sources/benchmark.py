@@ -131,7 +131,8 @@ def _other_layouts(text: str) -> str:
     widths = set(_widths(without_sizes(text)))
     if widths == {1}:
         return f". If each line is a job's duration, use --layout {ONE_DURATION}"
-    return f". For a matrix with no sizes: {EITHER_WAY}" if len(widths) == 1 else ""
+    one = f"if the first number in a row is a job's one duration, use --layout {ONE_DURATION} --duration 1"
+    return f". For a matrix with no sizes: {EITHER_WAY}; {one}" if len(widths) == 1 else ""
 
 
 def _has_sizes_and_times(text: str) -> bool:

@@ -1,0 +1,122 @@
+"""Advice is tried before it is given, and other problems than ours are refused."""
+
+import logging
+import re
+
+import pytest
+
+from rsched import InputError
+from rsched.formats.cells import json_text
+from tests.formats.jobs.test_advice import read
+from tests.formats.seeded import seeded
+from tests.formats.support import brief, parse
+
+STAMPS = "job,request_ts,requested_start,duration / A,2027-02-20 15:00,2027-03-01 08:00,45"
+OPTION = r"""--[a-z-]+ (?:"[^"]*"|'[^']*'|[^\s;]*[^\s;,.])"""
+
+
+def refusal(text, typed=""):
+    with pytest.raises(InputError) as error:
+        read(text, typed)
+    return str(error.value)
+
+
+def offers(message):
+    return re.findall(rf"\b(?:use|as in|or else|or|with) ({OPTION}(?: {OPTION})*)", message)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "Truck,Carrier,ETA,Unload minutes,Docks / T1,North,08:00,40,D1; D2 / T2,South,08:00,60,D2",
+            ['--duration "Unload minutes" --machines Docks', '--duration "Unload minutes" --ignore Carrier,Docks'],
+        ),
+        (
+            "job,arrival_min,arrival_clock,duration_min / A,480,08:00,45",
+            ["--release arrival_min --ignore arrival_clock", "--release arrival_clock --ignore arrival_min"],
+        ),
+        (
+            STAMPS,
+            [
+                "--release request_ts",
+                "--release requested_start",
+                "--release request_ts,requested_start",
+                "--release none --ignore request_ts,requested_start",
+            ],
+        ),
+        (
+            "job,start,not_before_date,duration / A,2027-03-01 13:30,2027-03-01,45",
+            ["--release start", "--release not_before_date", "--release none --ignore start,not_before_date"],
+        ),
+        (
+            "job,release_s1,release_s2,release_s3,M1,M2 / J1,0,4,9,10,11",
+            ["--release release_s1 --ignore release_s2,release_s3"],
+        ),
+        ("job_id,p_j,r_j,m_j / 1,40.5,3,0.0 / 2,22,5,0.0", ["--ignore m_j"]),
+        (
+            "5 / 12 310 4 / 30 280 9 / 25 405 1 / 8 100 2 / 9 120 3",
+            [
+                "--layout jobs-by-machines",
+                "--layout machines-by-jobs",
+                "--layout one-duration --duration 1 --release none",
+            ],
+        ),
+    ],
+)
+def test_the_advice_and_that_each_piece_works(text, expected, caplog):
+    caplog.set_level(logging.INFO)
+    assert offers(refusal(text)) == expected
+    assert not caplog.text  # of the trials
+    for option in expected:
+        read(text, option)
+
+
+@pytest.mark.parametrize("first", range(0, 600, 100))
+def test_all_advice_on_seeded_tables_works(first):
+    tried = 0
+    for data, options in map(seeded, range(first, first + 100)):
+        if options:
+            continue
+        try:
+            parse(data)
+        except InputError as error:
+            for option in (option for option in offers(str(error)) if "COLUMN" not in option):
+                tried += 1
+                read(data, option)
+    assert tried
+
+
+def test_where_no_advice_works_the_fault_in_its_way_is_told():
+    message = refusal("job,start,end / a,0,50 / b,70,60 / c,80,90")
+    assert not offers(message)
+    assert "row 3, column 'start': '70' is after the end, '60' (mend this first" in message
+
+
+def test_a_named_column_is_believed():
+    text = "order,submission_time,completion_time / 1,2027-03-01 08:00,3"
+    instance = read(text, "--duration completion_time --release submission_time --unit hours")
+    assert (brief(instance), instance.clock.unit) == ("completion_time: 1 8 3", "hours")
+
+
+def test_a_third_scenario_is_no_machine():
+    text = "job,release_s1,release_s2,release_s3,M1,M2 / J1,0,4,9,10,11"
+    assert "'release_s3' would be a machine" in refusal(text, "--release release_s1,release_s2")
+
+
+@pytest.mark.parametrize(
+    "titles", ["M1_min,M1_max", "Saw (min),Saw (max)", "p_lo,p_hi", "duration_min,duration_max", "min time,max time"]
+)
+def test_an_interval_of_processing_times_is_a_different_problem(titles):
+    text = f"job,release,{titles} / a,0,10,14 / b,2,10,12"
+    assert "processing times must be certain" in refusal(text)
+
+
+@pytest.mark.parametrize("row", ["[1,2]", '{"a,[":"\\\\","b":"\\"]"}', "7"])
+@pytest.mark.parametrize("around", ["[%s]", '{"note":"[,,","jobs":[%s],"more":[1,2]}'])
+def test_a_json_list_past_the_limit_is_refused_before_it_is_built(row, around, monkeypatch):
+    monkeypatch.setattr(json_text, "MAX_ROWS", 50)
+    monkeypatch.setattr(json_text, "_CHUNK", 37)
+    json_text.parse_json("f", around % ",".join([row] * 50))
+    with pytest.raises(InputError, match="a list has over 50 entries"):
+        json_text.parse_json("f", around % ",".join([row] * 51) + "not JSON")
