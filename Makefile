@@ -91,7 +91,7 @@ wheel: $(VENV)/.dev ## Build the wheel, and reproduce the tables with it outside
 	$(BIN)/python -m build --outdir dist
 	PYTHON=$(BIN)/python bash .ci/check-install dist/*.whl
 
-bench: $(VENV)/.dev $(PEERS)/.done ## Measure against targets and peers; ONLY=parts, PUBLIC=folder
+bench: $(VENV)/.dev $(PEERS)/.done ## Guard against regressions, and measure beside peers; ONLY=parts, PUBLIC=folder
 	$(BIN)/python -m tests.bench --peers $(PEERS)/bin/python $(if $(PUBLIC),--public "$(PUBLIC)") $(ONLY)
 
 clean: ## Remove environments, caches and generated instances; stored runs stay

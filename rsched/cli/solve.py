@@ -68,8 +68,8 @@ _GROUPS = {
 def solve(context: click.Context, /, target: str, out: Path | None, **given: Any) -> None:
     """Run a config's grid of experiments, or solve one instance.
 
-    CONFIG is one that ships with rsched: paper (the default), smoke, beyond, study, shops or sensitivity. Or it is a
-    YAML file such as this:
+    CONFIG is one that ships with rsched: paper (the default), smoke, beyond, study, shops, sensitivity or ablation.
+    Or it is a YAML file such as this:
 
     \b
       replications: 8

@@ -1,1 +1,1 @@
-"""Speed, memory and quality, measured against the targets and beside the peers. Run it with `make bench`."""
+"""Speed, memory and quality, guarded against regressions and measured beside the peers. Run it with `make bench`."""

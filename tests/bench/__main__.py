@@ -31,4 +31,4 @@ for name in options.parts or PARTS:
     print(f"\n== {name} ==", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         PARTS[name](Path(folder), options)
-sys.exit(f"\nMissed: {'; '.join(measure.missed)}" if measure.missed else 0)
+sys.exit(f"\nPast their limits: {'; '.join(measure.missed)}" if measure.missed else 0)

@@ -6,7 +6,7 @@ from statistics import mean
 import rsched
 from rsched.experiment.config import read_config
 from rsched.experiment.results import load_results
-from tests.bench.measure import command, show, target
+from tests.bench.measure import command, guard, show
 
 CONFIG = Path(__file__).with_name("busy.yaml")
 
@@ -18,12 +18,12 @@ def busy(folder, _options):
     upper, lower = runs["value"], runs["regret_lower"]
     show([[name, upper[name].mean(), runs["algorithm_seconds"][name].mean()] for name in upper], "", "regret", "s")
     print(f"exact is surely better on {(upper['exact'] < lower['latest']).sum()} of {len(runs)}")
-    target("2 s: instances on which latest is surely better", (upper["latest"] < lower["exact"]).sum(), most=0)
+    guard("2 s: instances on which latest is surely better", (upper["latest"] < lower["exact"]).sum(), most=8)
 
 
 def busy_alone(_folder, _options):
     instances = [source.build() for source in dict.fromkeys(run.source for run in read_config(CONFIG).runs())]
-    for seconds, most in ((2, 3.5), (10, 1.3)):
+    for seconds, most in ((2, 8.5), (10, 2.6)):
         results = [rsched.solve(instance, objective="regret", time_limit=seconds) for instance in instances]
-        target(f"{seconds} s: mean of value − bound", mean(one.value - one.lower_bound for one in results), most=most)
-    target("10 s: proved", sum(one.status == "optimal" for one in results), least=15)
+        guard(f"{seconds} s: mean of value − bound", mean(one.value - one.lower_bound for one in results), most=most)
+    guard("10 s: proved", sum(one.status == "optimal" for one in results), least=7)

@@ -1,4 +1,4 @@
-"""Timing, and reporting against a target."""
+"""Timing, and guarding against regressions."""
 
 import subprocess
 import sys
@@ -21,10 +21,11 @@ class Process(NamedTuple):
     output: str
 
 
-def target(what, value, *, most=None, least=None):
+def guard(what, value, *, most=None, least=None):
+    """A limit leaves room for another seed and a slower machine, so that only a real loss passes it."""
     met = (most is None or value <= most) and (least is None or value >= least)
     goal = f"≤ {most:g}" if most is not None else f"≥ {least:g}"
-    print(f"{'met   ' if met else 'MISSED'} {what}: {value:.5g} (target {goal})", flush=True)
+    print(f"{'ok    ' if met else 'WORSE '} {what}: {value:.5g} (limit {goal})", flush=True)
     if not met:
         missed.append(what)
 

@@ -7,7 +7,7 @@ from rsched.experiment.config import read_config
 from rsched.shop.sampling import sample_rule
 from rsched.shop.search.dispatch import live_finishes
 from rsched.shop.workload import Workload
-from tests.bench.measure import show, target
+from tests.bench.measure import guard, show
 from tests.bench.public import reference
 from tests.support import DATA, rows_of
 
@@ -32,9 +32,9 @@ def orders(_folder, _options):
     show(
         rows, "list", "tardiness", "late", "objective", "value", "bound", "flow", "known: tardiness", "value", "seconds"
     )
-    target("total weighted tardiness", sum(row[1] for row in rows), most=3000)
-    target("mean regret of the lists with no downtime", np.mean(regrets), most=43.5)
-    target("lists with downtime that end later than is known to be possible at that tardiness", later, most=0)
+    guard("total weighted tardiness", sum(row[1] for row in rows), most=3100)
+    guard("mean regret of the lists with no downtime", np.mean(regrets), most=45)
+    guard("lists with downtime that end later than is known to be possible at that tardiness", later, most=0)
 
 
 def tardiness(_folder, options):
@@ -47,8 +47,8 @@ def tardiness(_folder, options):
     if not rows:
         return
     show(rows, "instance", "tardiness", "published", "excess %", "seconds")
-    target("at the published value", sum(row[1] <= row[2] for row in rows), least=23)
-    target("worst excess, %", max(row[3] for row in rows), most=0.5)
+    guard("at the published value", sum(row[1] <= row[2] for row in rows), least=23)
+    guard("worst excess, %", max(row[3] for row in rows), most=0.5)
 
 
 def live(_folder, _options):

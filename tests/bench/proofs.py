@@ -4,7 +4,7 @@ from statistics import median
 
 import rsched
 from rsched.solvers.optimize.warmup import warm_up
-from tests.bench.measure import ds1, show, target, timed
+from tests.bench.measure import ds1, guard, show, timed
 from tests.bench.public import reference
 from tests.support import DATA
 
@@ -28,7 +28,7 @@ def report(runs):
     _, checks, sizes = zip(*runs, strict=True)
     print(f"Checking: median {median(checks):.2f} s, at most {max(checks):.2f} s")
     print(f"Gzipped: median {median(sizes) / 1000:.0f} kB, at most {max(sizes) / 1000:.0f} kB")
-    target("checking ÷ (5 × the solve + 2 s), at worst", max(c / (5 * s + 2) for s, c, _ in runs), most=1)
+    guard("checking ÷ (5 × the solve + 2 s), at worst", max(c / (5 * s + 2) for s, c, _ in runs), most=1)
 
 
 def proofs(folder, _):
@@ -45,7 +45,7 @@ def proofs(folder, _):
         runs.append((solving, checking, path.stat().st_size))
         rows.append([name, result.objective, result.status, *(round(x, 2) for x in (without, *runs[-1]))])
     show(rows, "instance", "objective", "status", "seconds", "with a proof", "checking", "bytes")
-    target("with a proof ÷ without, in all", sum(row[4] for row in rows) / sum(row[3] for row in rows), most=1.2)
+    guard("with a proof ÷ without, in all", sum(row[4] for row in rows) / sum(row[3] for row in rows), most=1.2)
     report(runs)
 
 
@@ -59,7 +59,7 @@ def unsolved(folder, options):
     if rows:
         show(rows, "instance", "size", "published", "value", "bound", "seconds", "checking", "bytes")
         print(f"Below the best published value: {sum(row[3] < row[2] for row in rows)}")
-        target(f"closed, of {len(rows)}", sum(row[3] == row[4] for row in rows), least=26)
-        target("above the best published value", sum(row[3] > row[2] for row in rows), most=3)
-        target("bounds above a published value", sum(row[4] > row[2] for row in rows), most=0)
+        guard(f"closed, of {len(rows)}", sum(row[3] == row[4] for row in rows), least=26)
+        guard("above the best published value", sum(row[3] > row[2] for row in rows), most=3)
+        guard("bounds above a published value", sum(row[4] > row[2] for row in rows), most=0)
         report(runs)

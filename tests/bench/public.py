@@ -3,7 +3,7 @@
 from statistics import mean
 
 from tests.bench.contest import COMPACT, contest
-from tests.bench.measure import target
+from tests.bench.measure import guard
 from tests.support import rows_of
 
 
@@ -36,24 +36,24 @@ def excesses(options, name, seconds, prefix="", peers=COMPACT):
         a.bound > b + 0.05 or ("optimum" in row and a.value < b)
         for a, b, row in zip(answers["exact"], best, rows, strict=True)
     ]
-    target("results that contradict a published value", sum(wrong), most=0)
+    guard("results that contradict a published value", sum(wrong), most=0)
     return answers["exact"], over["exact"]
 
 
 def public(_, options):
     for prefix, most in (("fr", 0.25), ("u_", 0.12)):
         if found := excesses(options, "public", 10, prefix, peers=["HiGHS"]):
-            target(f"{prefix}*: mean % over best known", mean(found[1]), most=most)
+            guard(f"{prefix}*: mean % over best known", mean(found[1]), most=most)
 
 
 def identical(_, options):
     if found := excesses(options, "identical", 5):
         answers, over = found
-        target("at the optimum", over.count(0), least=36)
-        target("proved", sum(one.proved for one in answers), least=32)
-        target("% over the optimum, at worst", max(over), most=1)
+        guard("at the optimum", over.count(0), least=36)
+        guard("proved", sum(one.proved for one in answers), least=32)
+        guard("% over the optimum, at worst", max(over), most=1)
 
 
 def near(_, options):
     if found := excesses(options, "near", 5):
-        target("mean % over best known", mean(found[1]), most=0.05)
+        guard("mean % over best known", mean(found[1]), most=0.05)

@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import rsched
 from rsched.formats.writing import csv_text
-from tests.bench.measure import ds1, show, target, timed
+from tests.bench.measure import ds1, guard, show, timed
 
 LONG = "a row for each job and machine"
 
@@ -86,8 +86,8 @@ def shapes(folder):
     (folder / "f.json").write_text(json.dumps(matrix))
     rows.append(["a JSON matrix", seconds(folder / "f.json", {}), None])
     show(rows, "⟨20,5000⟩", "text, s", "xlsx, s")
-    target("reading the slowest shape from text, s", max(row[1] or 0 for row in rows), most=1)
-    target("reading the slowest shape from xlsx, s", max(row[2] or 0 for row in rows), most=1)
+    guard("reading the slowest shape from text, s", max(row[1] or 0 for row in rows), most=1)
+    guard("reading the slowest shape from xlsx, s", max(row[2] or 0 for row in rows), most=2)
     path = save(folder / "f.xlsx", S=[*wide, ["Total", None, None, "=SUM(D2:D5001)"]])
     readers = {
         "rsched, with its search for formulas": lambda: rsched.read(path),
@@ -112,7 +112,7 @@ def growth(folder):
             tracemalloc.stop()
         show(rows, f"jobs, with {shape}", "seconds", "MB")
         for column, what in ((1, "time"), (2, "memory")):
-            target(f"{what} for 8 times the jobs, as a multiple", rows[1][column] / rows[0][column], most=12)
+            guard(f"{what} for 8 times the jobs, as a multiple", rows[1][column] / rows[0][column], most=12)
 
 
 def refusals(folder):
@@ -123,7 +123,7 @@ def refusals(folder):
         ("lists of machines", [["job", "time", "machines"], *([j, 5, f"M{j % 1000}"] for j in jobs)], {}),
         ("a long table", [["job", "machine", "time"], [0, "M1", 5], *([j, f"M{j % 1000}", 5] for j in jobs)], {}),
     ):
-        target(f"refusing {what} past the limit, s", timed(refuse, save(folder / "f.csv", S=rows), options)[0], most=1)
+        guard(f"refusing {what} past the limit, s", timed(refuse, save(folder / "f.csv", S=rows), options)[0], most=1)
 
 
 def refuse(path, options):

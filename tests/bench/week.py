@@ -10,7 +10,7 @@ import numpy as np
 
 import rsched
 from rsched.solvers.greedy.first_come import first_come
-from tests.bench.measure import command, show, target
+from tests.bench.measure import command, guard, show
 from tests.support import DATA
 
 MONDAY = datetime(2027, 1, 4, 8)
@@ -57,9 +57,9 @@ def flow(_folder, _options):
     show(rows, "week", "flow", "first come", "prototype", "known regret", "regret", "status", "seconds")
     ours, first, prototype, known, regret = np.array([row[1:6] for row in rows]).T
     print(f"Mean flow time: {ours.mean():.1f}; first come {first.mean():.1f}; the prototype {prototype.mean():.1f}")
-    target("mean flow time over the prototype's, mean ratio", (ours / prototype).mean(), most=1)
-    target("weeks with a longer flow time than first come, first served", (ours > first).sum(), most=0)
-    target("weeks with more regret than was known to be possible", (regret > known).sum(), most=0)
+    guard("mean flow time over the prototype's, mean ratio", (ours / prototype).mean(), most=1)
+    guard("weeks with a longer flow time than first come, first served", (ours > first).sum(), most=0)
+    guard("weeks with more regret than was known to be possible", (regret > known).sum(), most=0)
 
 
 def week(folder, _):
@@ -73,14 +73,14 @@ def week(folder, _):
         result = json.loads(process.output)
         rows.append([seed, round(process.seconds, 1), result["value"], result["lower_bound"], result["status"]])
     show(rows, "seed", "seconds", "regret", "bound", "status")
-    target("a week is planned and its workbook written, s", max(row[1] for row in rows), most=10)
+    guard("a week is planned and its workbook written, s", max(row[1] for row in rows), most=10)
 
     counts = ("--count", "Mill=5,Lathe=4,Drill=3")
     bare, with_shop = (
         min(command("solve", jobs, "-a", "pm", "--out", folder / "pm.csv", *options).seconds for _ in range(7))
         for options in (counts, ("--shop", shop))
     )
-    target("hours and shop options add, s", with_shop - bare, most=0.2)
+    guard("hours and shop options add, s", with_shop - bare, most=0.2)
 
     def peak(days):
         jobs.write_text(jobs_csv(1, days))
@@ -93,4 +93,4 @@ def week(folder, _):
     peak(4)  # imports
     short, long = peak(4), peak(365)
     print(f"Peak allocation to read, plan and time 200 jobs: {short:.0f} kB over a week, {long:.0f} kB over a year")
-    target("memory of a year's horizon over a week's", long / short, most=1.1)
+    guard("memory of a year's horizon over a week's", long / short, most=1.1)

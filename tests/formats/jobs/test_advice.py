@@ -30,7 +30,7 @@ OPTIONS = [
     ("job,arrival_min,duration_min / a,5,15", "", {"--release arrival_min": "duration_min: a 5 15"}),
     ("job,release,latest,M1 / a,0,1,6", "", {"--release release,latest": "M1: a 0-1 6"}),
     ("job,release,arrival,M1 / a,0,1,6", "", {"--release release": "M1: a 0 6"}),
-    ("job,release,p_min,p_max / a,0,5,7", "", {"--duration p_min": "p_min: a 0 5"}),
+    ("job,release,p_min,p_max / a,0,5,7", "", {"--ignore p_min": "p_max: a 0 7"}),
     (
         "job,release,print_time,grams / a,0,5,40",
         "",
