@@ -6,7 +6,7 @@ objective: makespan
 time_limit: 10
 datasets:
   # Every machine gets n / m jobs, which brings in the cardinality rows.
-  nearly-equal: {family: unrelated, processing: [100, 120], load: 0, window: 0}
+  nearly-equal: {family: unrelated, processing: [1000, 1100], load: 0, window: 0}
   # Fine times need wide knapsack tables, and so the core, and exact fits, and so splits.
   fine-correlated: {family: correlated, decimals: 2}
   # Three groups of equal machines.
@@ -14,7 +14,7 @@ datasets:
 grids:
   - m: 20
     n: 500
-    datasets: [nearly-equal, correlated]
+    datasets: [nearly-equal, correlated, types]
     algorithms: &variants
       - exact
       - {name: exact, sweep: {branch_and_bound: [false]}}

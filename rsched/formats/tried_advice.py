@@ -73,6 +73,8 @@ class _Trials:
         for separator, clause in zip(parts[::2], parts[1::2], strict=True):
             text = self._clause(f"or else {clause}" if separator == ", or else " else clause, options)
             if text is None:
+                if separator == ": " and not is_after_gap and kept[-1].startswith(". "):  # it led up to this advice
+                    kept.pop()
                 is_after_gap = True
             elif is_after_gap:
                 text = _FOLLOWS_ON.sub("", text)

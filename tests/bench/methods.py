@@ -11,7 +11,7 @@ def methods(folder, _options):
 
 def report(runs):
     runs = runs.assign(gap=runs["value"] - runs["lower_bound"], proved=runs["status"] == "optimal")
-    gaps = runs.pivot_table("gap", "algorithm", "dataset", sort=False).round(2)
-    totals = runs.groupby("algorithm").agg({"proved": "sum", "algorithm_seconds": "mean"}).round(1)
+    gaps = runs.pivot_table("gap", "label", "dataset", sort=False).round(2)
+    totals = runs.groupby("label").agg({"proved": "sum", "algorithm_seconds": "mean"}).round(1)
     table = gaps.join(totals)
     show(table.reset_index().to_numpy().tolist(), "mean value − bound", *table.columns)

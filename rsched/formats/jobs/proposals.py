@@ -6,8 +6,8 @@ from itertools import pairwise
 from rsched.formats.cells.contents import window_in
 from rsched.formats.cells.times import duration_of, is_date, looks_like_time
 from rsched.formats.jobs.mapping import ColumnMapping, Role
-from rsched.formats.jobs.spans import in_order, start_and_end
-from rsched.formats.jobs.table import Column, naming
+from rsched.formats.jobs.spans import in_order, is_dated, start_and_end
+from rsched.formats.jobs.table import Column, naming, titled
 
 
 def looks_like_release(column: Column) -> bool:
@@ -16,16 +16,20 @@ def looks_like_release(column: Column) -> bool:
 
 
 def propose_release(mapping: ColumnMapping, columns: Sequence[Column]) -> Sequence[Column]:
-    """One column, two for an interval, or none. A 0 is evidence too, as no job takes no time."""
+    """One column or two, perhaps after their date, or none. A 0 is evidence too, as no job takes no time."""
     columns = [column for column in columns if column.header.hints_at_release or column.header.event[0] != "end"]
     likely = list(filter(looks_like_release, columns)) or [c for c in columns if "0" in c.names and not c.has_flags]
     if likely and (stem := likely[0].header.stem):
         likely = [column for column in columns if column in likely or column.header.stem == stem]
+    if len(likely) > 2 and is_dated(likely[:3]):
+        return likely[:3]
     return next((pair for pair in pairwise(likely) if in_order(mapping, *pair)), likely[:1])
 
 
 def release_choices(mapping: ColumnMapping, likely: Sequence[Column]) -> str:
     """Advice for one column or two. Two may be a window or unrelated times, so each comes alone first."""
+    if is_dated(likely):  # a date and its times of day belong together
+        return f"if the releases are in {titled(likely)}, use {naming('--release', *likely)}"
     ways = []
     for column in likely:
         others = [

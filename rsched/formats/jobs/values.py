@@ -127,6 +127,10 @@ class ValueReader:
         try:
             return self._numbers.read(cell) or _ZERO
         except ValueError as error:
+            if window_in(cell):
+                raise ValueError(
+                    "is an interval, which is a different problem: processing times must be certain"
+                ) from None
             is_mark = length is None and (name_of(cell) == "-1" or not any(map(str.isdigit, name_of(cell))))
             raise ValueError(f"{error}; {_BLANK_IT}" if is_mark and self._reading.machines[1:] else error) from None
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from rsched.formats.plans.references import Ends, rewritten, shifted
@@ -27,8 +27,9 @@ class FilledColumn:
         As one of its cells has them, with that cell's row.
     exceptions
         The rows whose cell holds something else, or nothing. That stays with its job.
-    first
-        What the first row has, where that differs because the formula looks at the row above. It stays first.
+    ends
+        What the first row has, at 0, where that differs as the formula looks at the row above; and at −1 the same for
+        the last row. Each comes with its old row, and stays at its end.
     """
 
     column: int
@@ -36,16 +37,18 @@ class FilledColumn:
     row: int
     style: Any
     exceptions: set[int]
-    first: tuple[Any] | None = None
+    ends: dict[int, tuple[Any, int]] = field(default_factory=dict)
 
     def fill(self, sheet: Sheet, rows: Sequence[int], kept: set[int]) -> None:
         """Write it into the jobs' rows, but for those to which exceptions have moved."""
+        at_ends = {rows[end]: own for end, own in self.ends.items() if rows}
         for row in rows:
             if row in kept:
                 continue
             is_new = (row, self.column) not in sheet._cells
             cell = sheet.cell(row, self.column)
-            cell.value = self.first[0] if self.first and row == rows[0] else moved_down(self.formula, row - self.row)
+            value, origin = at_ends.get(row, (self.formula, self.row))
+            cell.value = moved_down(value, row - origin) if str(value).startswith("=") else value
             if is_new:
                 cell._style = copy(self.style)
 
@@ -66,9 +69,13 @@ def filled_columns(sheet: Sheet, rows: Sequence[int]) -> Iterator[FilledColumn]:
             continue
         cell = sheet.cell(min(row for row, formula in by_row.items() if formula == common), column)
         found = FilledColumn(column, cell.value, cell.row, cell._style, {r for r in rows if by_row.get(r) != common})
-        if rows[0] in found.exceptions and any(row < _FAR_ROW for row in relative):
-            found.exceptions.remove(rows[0])
-            found.first = (sheet.cell(rows[0], column).value,)
+        for end, looks_past in (
+            (0, min(relative, default=_FAR_ROW) < _FAR_ROW),
+            (-1, max(relative, default=0) > _FAR_ROW),
+        ):
+            if looks_past and rows[end] in found.exceptions:
+                found.exceptions.remove(rows[end])
+                found.ends[end] = sheet.cell(rows[end], column).value, rows[end]
         yield found
 
 

@@ -26,7 +26,6 @@ class RowMove:
     def __init__(self, sheet: Sheet, first: int, jobs: Mapping[int, int | None], count: int) -> None:
         self._sheet = sheet
         self._first, self._last = first, first + count - 1
-        self._old_rows = sorted(jobs)
         self._old_first, self._old_last = min(jobs, default=first), max(jobs, default=first - 1)
         self._rows = dict(jobs)
         free = self._last + 1
@@ -34,20 +33,26 @@ class RowMove:
             if row > self._old_last or any(cell.value is not None for cell in sheet[row]):
                 self._rows[row] = target = max(free, row + self._last - self._old_last)
                 free = target + 1
+        self.filled = list(filled_columns(sheet, sorted(jobs)))
 
-    def apply(self) -> None:
-        """Move the cells with all that they have, and mend the workbook's references to them."""
+    def drops(self, row: int) -> bool:
+        """Whether the job of this old row leaves the plan."""
+        return self._rows[row] is None
+
+    def apply(self) -> list[str]:
+        """Move the cells with all that they have, and mend the references to them. Returns those that are broken."""
         sheet = self._sheet
+        broken_before = set(_broken(sheet.parent))
         for merged in [merged for merged in sheet.merged_cells.ranges if merged.max_row >= self._first]:
             sheet.unmerge_cells(merged.coord)
-        filled = list(filled_columns(sheet, self._old_rows))
         self.mend_references()
         self._move_cells()
         self._move_areas()
-        for column in filled:
+        for column in self.filled:
             column.formula = self._mended(column.formula, is_local=True, shift=0)
             kept = {target for row in column.exceptions if (target := self._rows[row])}
             column.fill(sheet, range(self._first, self._last + 1), kept)
+        return [place for place in _broken(sheet.parent) if place not in broken_before]
 
     def mend_references(self) -> None:
         """In all that holds one, anywhere in the workbook. Cells and areas must still be where they were."""
@@ -140,3 +145,13 @@ class RowMove:
         if len(rows) <= bottom - top or kept[-1] - kept[0] >= len(kept):
             return ends
         return tuple(end._replace(row=row) for end, row in zip(ends, (kept[0], kept[-1]), strict=False))
+
+
+def _broken(book: Any) -> list[str]:
+    """The cells whose formulas refer to what is gone."""
+    return [
+        f"{sheet.title}!{cell.coordinate}"
+        for sheet in book.worksheets
+        for cell in sheet._cells.values()
+        if cell.data_type == "f" and GONE in str(getattr(cell.value, "text", cell.value))
+    ]

@@ -53,7 +53,8 @@ def set_cell(cell: Any, value: Cell, instance: Instance) -> int:
         cell.number_format = time_format(instance) + ":ss" * (value * instance.clock.microseconds % (60 * 10**6) > 0)
         return len(cell.number_format)
     if isinstance(value, str):
-        if str(cell.value) != (text := escaped(UNFIT_FOR_XML.sub(" ", value))[:LONGEST_TEXT]):  # it may be rich text
+        text = escaped(UNFIT_FOR_XML.sub(" ", value))[:LONGEST_TEXT]
+        if cell.data_type != "s" or str(cell.value) != text:  # it may be rich text
             cell.value = text or None
         cell.data_type = "s" if text else "n"  # or a name that starts with '=' would be stored as a formula
         return wcswidth(printable(value))

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from rsched.errors import printable, quote
@@ -51,7 +51,6 @@ class PlanTable:
         if self.is_for_floor:
             self.columns |= self._details() | self._due_status() | self._changes()
         self.header = list(dict.fromkeys([*old.header, *self.columns]))
-        self._note_losses()
 
     def text_rows(self) -> list[list[Cell]]:
         """The header and the rows, with the planner's own cells, and with times as text or plain numbers."""
@@ -111,12 +110,11 @@ class PlanTable:
             marks.setdefault(entry.job, []).extend(text for text in typed if text not in ours)
         return {_CHANGE: {slot.job: "; ".join(marks.get(slot.job, ())) for slot in self.slots}}
 
-    def _note_losses(self) -> None:
-        jobs, ours, name = (
-            {slot.job for slot in self.slots},
-            {*self.titles.values(), _CHANGE, DUE_STATUS},
-            self.old.name,
-        )
+    def note_losses(self, computed: Iterable[str] = ()) -> None:
+        """Name the planner's cells that go. Those of the `computed` columns were not typed."""
+        jobs = {slot.job for slot in self.slots}
+        ours = {*self.titles.values(), _CHANGE, DUE_STATUS, *computed}
+        name = self.old.name
         for entry in self.old.rows:
             for title, cell in entry.cells.items():
                 if title in ours or cell == "" or isinstance(cell, Unsaved):

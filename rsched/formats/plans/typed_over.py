@@ -92,7 +92,9 @@ def _is_listed_time(table: PlanTable, job: str, value: Any) -> bool:
 
 
 def _checksum(key: tuple[str, str], value: Any) -> str:
-    return base64.b64encode(hashlib.sha256(repr((key, _plain(value))).encode()).digest()[:3]).decode()
+    job, field = key
+    text = repr((job.lstrip("0"), field, _plain(value)))  # a spreadsheet drops a number's leading zeros
+    return base64.b64encode(hashlib.sha256(text.encode()).digest()[:3]).decode()
 
 
 def _plain(value: Any) -> str:

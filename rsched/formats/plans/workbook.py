@@ -95,7 +95,11 @@ def _write_plan(sheet: Sheet, table: PlanTable) -> None:
     if merged := [one.coord for one in sheet.merged_cells.ranges if one.max_row > top]:
         _note_lost(table.old.name, f"the merging of {listing(sorted(merged))}")
     before = own_values(sheet, table, {entry.job: entry.number for entry in table.old.rows})
-    RowMove(sheet, top + 1, {entry.number: rows.get(entry.job) for entry in table.old.rows}, len(rows)).apply()
+    move = RowMove(sheet, top + 1, {entry.number: rows.get(entry.job) for entry in table.old.rows}, len(rows))
+    computed = {column.column for column in move.filled if not any(move.drops(row) for row in column.exceptions)}
+    table.note_losses(title for k, title in enumerate(table.old.header, 1) if k in computed)
+    if broken := move.apply():
+        log.warning("%s: a job has left the plan, so #REF! now stands in %s", table.old.name, listing(broken))
     fields = {title: field for field, title in table.titles.items()}
     for k, title in enumerate(table.header, 1):
         is_new, field = k > len(table.old.header), fields.get(title)

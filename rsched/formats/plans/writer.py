@@ -35,7 +35,9 @@ def write_plan(result: Evaluation, path: PathLike) -> None:
     if form == "json":
         write_file(target, result_json(result))
     elif form == "csv":
-        text = csv_text(PlanTable(result, existing.entries).text_rows())
+        table = PlanTable(result, existing.entries)
+        table.note_losses()
+        text = csv_text(table.text_rows())
         write_file(target, text if text.isascii() else f"\ufeff{text}")  # or Excel assumes a local code page
         if result.instance.shop.down:
             log.warning("%s: CSV does not remember downtime; give --down again when you plan from it", path)

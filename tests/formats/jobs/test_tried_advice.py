@@ -120,3 +120,16 @@ def test_a_json_list_past_the_limit_is_refused_before_it_is_built(row, around, m
     json_text.parse_json("f", around % ",".join([row] * 50))
     with pytest.raises(InputError, match="a list has over 50 entries"):
         json_text.parse_json("f", around % ",".join([row] * 51) + "not JSON")
+
+
+def test_a_date_is_offered_with_its_times_of_day():
+    text = "Nr;Tag;ab;bis;Fräse;Säge / a;13.03.2026;08:00;09:00;5;6 / b;14.03.2026;08:30;09:00;6;7"
+    assert offers(refusal(text))[0] == "--release Tag,ab,bis"
+
+
+def test_words_that_lead_up_to_advice_go_with_it():
+    assert "Add a header such as job,release,M1,M2\n" in refusal("3,5 / 4,-2 / 1,2")
+
+
+def test_an_interval_in_a_cell_is_a_different_problem_too():
+    assert "processing times must be certain" in refusal("job,arrival,duration / a,08:00,10-15 / b,08:30,20-25")

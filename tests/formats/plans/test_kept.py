@@ -64,6 +64,7 @@ def test_whatever_holds_a_reference_refers_to_what_it_did(again):
     [
         (["=C1", "=C2", "=C3"], ["=C1", "=C2", "=C3", "=C4"]),
         ([None, "=C2", "=C3"], [None, "=C2", "=C3", "=C4"]),
+        (["=C3", "=C4", None], ["=C3", "=C4", "=C5", None]),
         (["=D2", "=R2+D3", "=R3+D4"], ["=D2", "=R2+D3", "=R3+D4", "=R4+D5"]),
         (["=D2>$A$7", "=D3>$A$7", "=D4>$A$7"], [f"=D{row}>$A$8" for row in (2, 3, 4, 5)]),
         (["typed", "=D3", "=D4"], ["=D2", "=D3", "typed", "=D5"]),
@@ -150,3 +151,15 @@ def test_a_job_number_that_lost_its_zeros_is_not_planned_again(cli, write):
     write("f.csv", Path(jobs).read_text() + "071,08:00,5\n")
     refusal = cli("plan", jobs, "--now", "09:05", "--start", plan, status=2).stderr
     assert "row 2: job '71' could be any of '0071', '071'" in refusal
+
+
+def test_a_finished_job_that_has_left_the_list_may_have_become_a_number(cli, write):
+    cli("plan", write("f.csv", "job,release,M1\n001,08:00,30\n002,09:00,30\n003,10:00,30\n"), "--out", "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    book["Plan"]["C2"], book["Plan"]["K2"], book["Plan"]["L2"] = 1, "08:00", "08:30"
+    book.create_sheet("Own")["A1"] = "=Plan!J4"
+    book.save("plan.xlsx")
+    notes = cli("plan", write("f.csv", "job,release,M1\n002,09:00,30\n"), *AGAIN, "--now", "08:40").stderr
+    assert " had " not in notes
+    assert "#REF! now stands in Own!A1" in notes
+    assert column(openpyxl.load_workbook("plan.xlsx"), "C") == ["1", "002"]
