@@ -26,7 +26,6 @@ grids:
       - {name: exact, sweep: {splits: [false]}}
       - {name: exact, sweep: {levelling: [false]}}
       - {name: exact, sweep: {squeezing: [false]}}
-      - {name: exact, sweep: {focus: [false]}}
   - m: 12
     n: 200
     datasets: [fine-correlated, fine-types]

@@ -32,7 +32,6 @@ class Parameters:
     splits: bool = True
     levelling: bool = True
     squeezing: bool = True
-    focus: bool = True
     proof_share: float = 3.0
     dive_share: float = 4.0
 

@@ -15,8 +15,6 @@ _MOST_BLEND, _LEAST_BLEND = 0.25, 0.01  # of plain speeds in the duals: more is 
 _LEAST_RATE = 0.4  # × a machine's speed; overshoot must cost something even where time is free
 _APPEAL_WIDTH = 10  # temperatures of extra cost at which a pair is proposed an eighth as often
 _HOME_APPEAL = 0.3  # of a job's cheapest machine, as a share of its next best
-_FOCUS = 1.0  # proposals for the jobs near the dates that the LP finds critical, against those for any job
-_FOCUS_REACH, _FOCUS_ROWS = 2.5, 16  # how near, in mean job times; and how many of the dates
 _PAIRS_A_JOB, _LEAST_PAIRS = 16, 8192  # in the table of proposals
 _STALE = 0.5  # a calibration is made again once the slack has shrunk to this share
 
@@ -56,7 +54,7 @@ def calibrate(duals: Duals, last: Calibration | None) -> Generator[int, None, Ca
     job_cost = float(varying * (cheapest if duals.cardinality is None else problem.shortest).mean())
     heat = min(_slack_heat(extra, duals.slack), job_cost / _APPEAL_WIDTH)
     yield work
-    appeal = _focus(duals)[:, None] / (1 + extra / (_APPEAL_WIDTH * heat)) ** 3
+    appeal = 1 / (1 + extra / (_APPEAL_WIDTH * heat)) ** 3
     appeal[np.arange(problem.n), home] = 0
     yield work
     pairs = _sample(appeal.reshape(1, -1), max(_PAIRS_A_JOB * problem.n, _LEAST_PAIRS))[0]
@@ -78,20 +76,6 @@ def calibrate(duals: Duals, last: Calibration | None) -> Generator[int, None, Ca
         pair_machine=machines,
     )
     return Calibration(duals, cost, float(heat), job_cost, gap)
-
-
-def _focus(duals: Duals) -> Floats:
-    """How often to propose each job. Idle time is decided by the few that can start near a row's date."""
-    if not duals.problem.parameters.focus:
-        return np.ones(duals.problem.n)
-    problem = duals.problem
-    weights = (duals.weight * duals.problem.groups.size).ravel()
-    rows = np.argsort(-weights)[:_FOCUS_ROWS]
-    distance = np.abs(problem.deadlines(duals.target)[:, None] - duals.span.ravel()[rows])
-    nearness = (np.exp(-np.minimum(distance / (_FOCUS_REACH * problem.shortest.mean()), 50)) * weights[rows]).sum(
-        axis=1
-    )
-    return 1 + _FOCUS * nearness / nearness.mean()
 
 
 def _slack_heat(extra: Floats, slack: float) -> float:
