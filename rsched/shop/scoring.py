@@ -56,7 +56,8 @@ def _bracket(
 ) -> tuple[Fraction, objectives.WorstCase]:
     if objective.needs_optima and solution.optima:
         most, least = (objectives.regret_against(instance, solution.schedule, side) for side in solution.optima)
-        return max(least.value, Fraction(0)), most
+        # Where they meet, only the job behind the least is sure to attain the regret.
+        return max(least.value, Fraction(0)), least if least.value == most.value else most
     worst = objective.worst_case(instance, solution.schedule)
     # Until optima are known, the regret is between zero and the relaxed regret.
     return Fraction(0) if objective.needs_optima else worst.value, worst

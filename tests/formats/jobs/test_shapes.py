@@ -212,7 +212,10 @@ def test_a_fault_in_a_joined_sheet_names_that_sheet_and_row():
         ("job,time,machines / a,5,Saw / b,6,all but Saw", "'all but Saw' may be one machine or several"),
         ("job,time,machines / a,5,M1;M2 / b,6,M1/2", "'M1/2' may be one machine or several"),
         ("job,time,machines / a,5,M1;M2 / b,6,M1;2", "'M1;2' may be one machine or several"),
-        ("job,release,duration / a,0,10-15 / b,0,5-8", "row 2, column 'duration': '10-15' is not a number\n"),
+        (
+            "job,release,duration / a,0,10-15 / b,0,5-8",
+            "row 2, column 'duration': '10-15' is an interval, which is a different problem",
+        ),
         ('[{"id": 1, "operations": [{"machine": "S", "time": 5}]}]', "job 1: 'operations' gives a job several steps"),
         ('[{"id": 1, "on": [{"time": 5}]}]', "job 1: each object in 'on' needs"),
         ("machine,speed / M1,1 / M2,2", "this seems to list machines"),

@@ -41,5 +41,5 @@ def test_they_come_within_a_minute_of_the_best_known_makespan(name):
 
 def test_their_share_falls_while_they_fail():
     problem = problem_of(rsched.read(DATA / "shop/types-m8-n60-fine.csv"), "makespan")
-    assert dived(problem, 1)[1].promise == 1
-    assert dived(problem, 3000)[1].promise < 1
+    assert dived(problem, 1)[1].share_factor() == 1
+    assert dived(problem, 3000)[1].share_factor() < 1

@@ -10,7 +10,7 @@ from rsched.solvers.optimize.regret import solver
 from rsched.solvers.optimize.regret.scenarios import ScenarioBounds
 from tests.literal import Paper
 from tests.solvers.optimize.enumeration import PLENTY, least, optima, regret, scenarios, small_shop, stepped, values
-from tests.support import random_instance
+from tests.support import ROOT, random_instance
 
 
 @pytest.mark.parametrize("seed", range(72))
@@ -64,3 +64,10 @@ def test_limits_from_an_earlier_run_are_kept_and_tightened(seed):
     assert lower.tolist() == upper.tolist() == best.tolist()
     lower, upper = certify(instance, plan, Settings("regret", iterations=PLENTY), (best - 9, best))
     assert regret(instance, plan, lower) == regret(instance, plan, upper) == regret(instance, plan, best)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_critical_job_attains_the_true_regret(threads):
+    week = rsched.read(ROOT / "instances" / "week.csv", shop=ROOT / "instances" / "week-shop.yaml")
+    result = rsched.plan(week, threads=threads)
+    assert (result.value, result.critical_job) == (160, "Spindle")  # the next worst scenario has a regret of 145
