@@ -33,7 +33,7 @@ class Parameters:
     levelling: bool = True
     squeezing: bool = True
     proof_share: float = 3.0
-    dive_share: float = 4.0
+    dive_share: float = 8.0
 
     def __post_init__(self) -> None:
         for field in fields(self):

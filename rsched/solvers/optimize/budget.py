@@ -54,18 +54,6 @@ def offload(work: int, kernel: Callable[..., T], *arguments: Any) -> Working[T]:
     return call.result
 
 
-def reporting(steps: Working[T], report: Callable[[int], None]) -> Working[T]:
-    """The same steps, with each piece of work reported just before it is yielded."""
-    while True:
-        try:
-            step = next(steps)
-        except StopIteration as end:
-            return end.value
-        if not isinstance(step, Call):
-            report(step)
-        yield step
-
-
 def finish(steps: Working[T]) -> T:
     """Run a method to its end on this thread, and return what it returns."""
     while True:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from rsched.solvers.optimize.bounds.destructive import DestructiveBound
-from rsched.solvers.optimize.bounds.lp import Relaxation
+from rsched.solvers.optimize.bounds.lp import LpWork, Relaxation
 from rsched.solvers.optimize.budget import TURN, WAITING, Call, Steps
 from rsched.solvers.optimize.incumbent import Incumbent
 from rsched.solvers.optimize.monitor import Method, Work
@@ -15,8 +16,17 @@ from rsched.solvers.optimize.search.cycles import Annealer
 from rsched.solvers.optimize.search.diving import Diver
 
 _CARDINALITY_CUT = 4  # with cardinality rows the LP is nearly exact, so proofs and dives get this many times less work
-_HEAD_START = 400  # moves a job that annealing makes first, as a proof needs a good target
 _EXTRA_CHAIN_DELAY = 4 * TURN  # how far annealing falls behind before it gets another chain: one long one does more
+
+
+class HeadStart(NamedTuple):
+    """The method that works alone at first, and for how many moves a job."""
+
+    method: Method
+    moves: int
+
+
+ANNEALING_FIRST = HeadStart(Method.ANNEALING, 400)  # a proof needs a good target
 
 
 @dataclass
@@ -59,8 +69,8 @@ class Portfolio:
 
     Parameters
     ----------
-    proving
-        The work on proofs, as a multiple of the usual. With 0 there are no dives, and only the LP gives a bound.
+    prove
+        Without it there is only annealing, and only the LP gives a bound.
     work
         Where each method's work is added up.
     like
@@ -71,16 +81,18 @@ class Portfolio:
         self,
         incumbent: Incumbent,
         random: np.random.Generator,
-        proving: float,
+        prove: bool,
         work: Work,
         like: "Portfolio | None" = None,
+        head_start: HeadStart = ANNEALING_FIRST,
     ) -> None:
         if like:
             incumbent.offer_machines(like.incumbent.machines)
         self.roulette: Roulette = like.roulette if like else Roulette(incumbent.problem.parameters)
         self._random = random
-        self._proving = proving
+        self._prove = prove
         self._work = work
+        self._head_start = head_start
         self._begin(incumbent, like)
         self._close_idle_machines()
 
@@ -93,7 +105,6 @@ class Portfolio:
         relaxation = self.relaxation
         roulette = self.roulette
         parameters = incumbent.problem.parameters
-        delay = _HEAD_START * incumbent.problem.n
         diver = Diver(incumbent, relaxation, self.prover)
 
         def anneal() -> Steps:
@@ -103,17 +114,15 @@ class Portfolio:
             return diver.run(random.spawn(1)[0])
 
         self._accounts = [_Account(Method.ANNEALING, anneal, 1, _EXTRA_CHAIN_DELAY)]
-        if self._proving and parameters.branch_and_bound:
-            share = parameters.proof_share * self._proving
+        if self._prove and parameters.branch_and_bound:
+            share = parameters.proof_share
             leader = {0: self.prover.lead()}
-            self._accounts.append(
-                _Account(Method.BRANCH_AND_BOUND, self.prover.assist, share, spent=delay * share, paused=leader)
-            )
-        if self._proving and parameters.dives:
-            share = parameters.dive_share
-            self._accounts.append(
-                _Account(Method.DIVES, dive, share, spent=delay * share, share_factor=diver.share_factor)
-            )
+            self._accounts.append(_Account(Method.BRANCH_AND_BOUND, self.prover.assist, share, paused=leader))
+        if self._prove and parameters.dives:
+            self._accounts.append(_Account(Method.DIVES, dive, parameters.dive_share, share_factor=diver.share_factor))
+        for account in self._accounts:
+            if account.method is self._head_start.method:
+                account.spent -= self._head_start.moves * incumbent.problem.n
 
     def _close_idle_machines(self) -> Incumbent:
         """Once a placeholder alone decides the value, no better assignment uses its machine: go on without it."""
@@ -133,15 +142,12 @@ class Portfolio:
         rate = self._rate(account)
         account.spent += rate * TURN  # in advance, so that the next strand takes another
         age, steps = account.take()
-        relaxation = self.relaxation
         left = TURN
         for step in steps:
             if isinstance(step, Call):
                 yield step
                 continue
-            lp_work = relaxation.take_work()
-            self._work[Method.LP] += lp_work
-            self._work[account.method] += step - lp_work
+            self._work[Method.LP if isinstance(step, LpWork) else account.method] += step
             yield step
             left -= step
             if left <= 0 or step == WAITING or self.incumbent.proved:

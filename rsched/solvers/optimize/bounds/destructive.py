@@ -27,6 +27,7 @@ class DestructiveBound:
     def lead(self) -> Steps:
         """Work until the incumbent is proved optimal."""
         incumbent, step = self._incumbent, self._incumbent.problem.step
+        yield from self._relaxation.duals(incumbent.value - 1)  # a lower target would cut the LP's bound short
         ceiling = incumbent.value
         while ceiling - incumbent.bound > (incumbent.value - incumbent.bound) // _PARTS:
             target = (incumbent.bound + ceiling - 1) // 2

@@ -13,7 +13,7 @@ import numpy as np
 
 from rsched.model.ticks import NEVER, Floats, Ints, Mask
 from rsched.solvers.optimize.bounds.lp_kernel import ROWS, Fractions, balance, row_costs
-from rsched.solvers.optimize.budget import WAITING, Working, offload, reporting
+from rsched.solvers.optimize.budget import WAITING, Working, offload
 from rsched.solvers.optimize.incumbent import Incumbent
 from rsched.solvers.optimize.monitor import Method
 from rsched.solvers.optimize.problem import Problem
@@ -32,6 +32,10 @@ _MOST_CARDINALITY_WEIGHT = 2**36  # times _WHOLE, it fits 64 bits
 _LEAST_PRESSURE = 1e-100  # a smaller one cannot be scaled up to a weight
 _TOLERANCE = 1e-5  # between the fullness that the shares reach and the one that the weights prove
 _FAR = 0.002  # of the longest span: a shorter move of the target is never worth a new LP
+
+
+class LpWork(int):
+    """Work that went into the LP, whichever method asked for it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +110,20 @@ class Duals:
     def _row_weights(self) -> Floats:
         return self.weight * self.problem.groups.size * _SAFETY
 
+    def delay_costs(self, delays: Ints) -> Floats:
+        """How much of each job's least cost is due to the last `delays` of its head, in the instance's order.
+
+        Were that job's head earlier by so much, the bound from these weights would fall by about this ÷ m.
+        """
+        problem = self.problem
+        deadlines = problem.deadlines(self.target) + delays[problem.order] // problem.step
+        costs = np.empty(self.costs.shape)
+        row_costs(problem.group_times, deadlines, self.span, self.weight, costs)
+        if self.cardinality is not None:
+            costs += self.cardinality
+        earlier = np.where(np.isinf(self.costs), np.inf, costs).min(axis=1)
+        return problem.step * (self.cheapest - earlier)[problem.places]
+
     def bound(self) -> int:
         """A value that no assignment is below. It stops at the target, for which the costs leave pairs out."""
         need = self._need
@@ -169,7 +187,6 @@ class Relaxation:
     def __init__(self, incumbent: Incumbent, like: "Relaxation | None" = None) -> None:
         self._incumbent = incumbent
         self._is_busy = False
-        self._work = 0
         self.latest: Duals | None = None
         near = like and (like.latest or like._borrowed)
         self._borrowed: Duals | None = near.on(incumbent.problem) if near else None
@@ -184,21 +201,12 @@ class Relaxation:
         known = self.latest or (self._borrowed if borrow else None)
         if not known or (known is self.latest and not self._is_busy and self._is_far(known, target)):
             self._is_busy = True  # the other methods wait for these duals, and do not work them out again
-            start = known or self._borrowed or incumbent.assignment
-            known = self.latest = yield from reporting(solve_lp(problem, target, start), self._add_work)
+            # Another problem's duals would be a worse start than none: the stages that follow them are too soft.
+            known = self.latest = yield from solve_lp(problem, target, known or incumbent.assignment)
             self._is_busy = False
         duals = known.at(target)
         incumbent.prove(duals.bound(), duals.refutation, Method.LP)
         return duals if incumbent.bound <= target else None
-
-    def take_work(self) -> int:
-        """The work done since the last call."""
-        work = self._work
-        self._work = 0
-        return work
-
-    def _add_work(self, work: int) -> None:
-        self._work += work
 
     def _is_far(self, duals: Duals, target: int) -> bool:
         gap = self._incumbent.value - self._incumbent.bound
@@ -246,7 +254,7 @@ def _descend(
     for stage in stages:
         work = sweeps * (lp.times.size + 3 * problem.n) // _PAIRS_A_MOVE + 200
         fullest = yield from offload(work, balance, lp, stiffness * stage, sweeps)
-        yield work
+        yield LpWork(work)
         if lp.pressure.max() > _LEAST_PRESSURE:
             best = max(best, duals(lp), key=lambda one: -one.slack if lp.cardinality else one.fullness)
         if fullest - best.fullness < _TOLERANCE and not lp.cardinality:

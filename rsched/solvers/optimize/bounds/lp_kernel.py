@@ -12,7 +12,8 @@ import numpy as np
 from rsched.model.ticks import Floats, Ints
 from rsched.solvers.optimize.jit import U, helper, kernel
 
-ROWS = 8  # of each group at a time; one that has lost its weight makes way for the span that overflows most
+ROWS = 8  # of each group at a time; the one of least weight makes way for the span that overflows most
+_UNSEEN_OVERFLOW = 0.5  # steps beyond the fullest row, from which a span takes the place of a row that has a weight
 _SWEEPS_A_REFRESH = 8
 
 
@@ -74,13 +75,33 @@ def _positive(number: float) -> float:
 
 @helper
 def _refresh(lp: Fractions, g: int) -> float:
-    """Find the group's fullest span among all deadlines, give it a row, and measure every row's load."""
+    """Give the group's fullest span a row, and return its load ÷ span."""
+    fullest, span = _fullest_span(lp, g)
+    _measure_rows(lp, g)
+    weakest = 0
+    fullest_row = 0.0
+    for k in range(ROWS):
+        if lp.span[k, g] == span:
+            return fullest
+        if lp.pressure[k, g] < lp.pressure[weakest, g]:
+            weakest = k
+        fullest_row = max(fullest_row, lp.load[k, g] / lp.span[k, g])
+    if lp.pressure[weakest, g] > 0:
+        # Where the duals are not unique, every row can keep a weight, and none would ever make way by itself.
+        if (fullest - fullest_row) * span < _UNSEEN_OVERFLOW:
+            return fullest
+        _pass_weight_on(lp, g, weakest)
+    lp.span[weakest, g] = span
+    _measure_rows(lp, g)
+    return fullest
+
+
+@helper
+def _fullest_span(lp: Fractions, g: int) -> tuple[float, float]:
+    """The greatest load ÷ span of the group among all deadlines, and that span."""
     slope = lp.scratch[0]
     offset = lp.scratch[1]
     deadlines = lp.deadlines
-    spare = 0
-    for k in range(ROWS):
-        spare = k if lp.pressure[k, g] < lp.pressure[spare, g] else spare
     for j in range(len(deadlines)):
         share = lp.share[j, g]
         start = deadlines[j] - lp.times[j, g]
@@ -100,18 +121,32 @@ def _refresh(lp: Fractions, g: int) -> float:
         rising, passed = rising + slope[j], passed + offset[j]
         if rising * deadlines[j] - passed > fullest * deadlines[j]:
             fullest, span = rising - passed / deadlines[j], deadlines[j]
-    is_new = lp.pressure[spare, g] <= 0
+    return fullest / lp.machines[g], span
+
+
+@helper
+def _measure_rows(lp: Fractions, g: int) -> None:
     for k in range(ROWS):
-        is_new &= lp.span[k, g] != span
         lp.load[k, g] = 0.0
-    if is_new:
-        lp.span[spare, g] = span
-    for j in range(len(deadlines)):
+    for j in range(len(lp.deadlines)):
         if lp.share[j, g] > 0:
             each = lp.share[j, g] / lp.machines[g]
             for k in range(ROWS):
                 lp.load[k, g] += each * _overlap(lp, j, g, k)
-    return fullest / lp.machines[g]
+
+
+@helper
+def _pass_weight_on(lp: Fractions, g: int, row: int) -> None:
+    """Move a row's pressure to the row with the nearest span, which changes the jobs' costs least."""
+    nearest = row
+    least = np.inf
+    for k in range(ROWS):
+        distance = abs(lp.span[k, g] - lp.span[row, g])
+        if k != row and distance < least:
+            nearest = k
+            least = distance
+    lp.pressure[nearest, g] += lp.pressure[row, g]
+    lp.pressure[row, g] = 0.0
 
 
 @helper

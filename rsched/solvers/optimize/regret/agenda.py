@@ -1,21 +1,22 @@
-"""Which problem gets the next turn, in the work on the true regret."""
+"""The plan of work on the true regret: rounds of four phases, each round longer than the last."""
 
 from enum import Enum
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from rsched.model.ticks import Ints
+from rsched.model.ticks import Floats, Ints
 from rsched.solvers.optimize.budget import TURN
 from rsched.solvers.optimize.regret.scenarios import NO_JOB
 
 
 class Kind(Enum):
-    """The kinds of problem: the makespan of a scenario, or the least value under one set of heads."""
+    """The kinds of problem, in the order of their phases, as each builds on those before it."""
 
     EARLY = "every job early"
-    LATE = "one job late"
     PESSIMISTIC = "the pessimistic heads"
+    LATE = "one job late"
     OPTIMISTIC = "the optimistic heads"
 
 
@@ -33,43 +34,52 @@ class Task(NamedTuple):
 
 EARLY, PESSIMISTIC, OPTIMISTIC = Task(Kind.EARLY), Task(Kind.PESSIMISTIC), Task(Kind.OPTIMISTIC)
 
-# What a gap of each kind is worth. That with every job early is in all scenarios, while one late job delays one machine
-# of many. The pessimistic heads give the schedule, and of the optimistic ones only the bound counts.
-_WORTH = {Kind.EARLY: 2, Kind.PESSIMISTIC: 2, Kind.OPTIMISTIC: 0.3, Kind.LATE: 0.5}
-# Moves a job before each kind begins, as each builds on those before it.
-_DELAYS = {Kind.EARLY: 0, Kind.PESSIMISTIC: 100, Kind.OPTIMISTIC: 500, Kind.LATE: 250}
-_LEAST_GAP = 0.3  # ticks, that a task with no gap counts as having
-_LEAST_SHARE = 0.07  # of the greatest, as a small gap may be the one that is easy to close
-_MOST_JOBS = 2000  # that count in those delays, or the largest instances would get no further than the first
-_SCENARIO_HEAD_START = 50  # moves a job that a scenario counts as having had; fewer spread the work sooner
-_STEEPNESS = 0.5  # the k-th most doubtful scenario gets k to minus this power of the first one's work
+
+class Unsettled(NamedTuple):
+    """What could still change the result.
+
+    Attributes
+    ----------
+    jobs, doubts
+        Those whose scenarios are in doubt, and by how much. Among equals, the first is taken first.
+    """
+
+    kinds: set[Kind]
+    jobs: Ints
+    doubts: Floats
+
+
+_SHARES = {Kind.EARLY: 0.35, Kind.PESSIMISTIC: 0.4, Kind.LATE: 0.15, Kind.OPTIMISTIC: 0.1}  # of a round
+_FIRST_ROUND = 1000  # moves a job
+_GROWTH = 0.6  # a later round, as a share of all before it; more wastes less on restarts, but leaves the bound staler
+_MOST_JOBS = 2000  # that count in these lengths, or the largest instances would get no further than the first phase
+_SCENARIO_START = 20  # moves a job that a scenario counts as having had; fewer spread the work sooner
 
 
 class Agenda:
-    """An account of the work that each task has had."""
+    """Which phase is on, and an account of the work that each task has had."""
 
     def __init__(self, n: int) -> None:
-        self._n = min(n, _MOST_JOBS)
         self.spent = dict.fromkeys(Kind, 0)
+        self.phase = 0  # how many have begun
+        self._n = min(n, _MOST_JOBS)
+        self._kinds = cycle(Kind)
         self._spent_on = np.zeros(n)
         self._strands_on = np.zeros(n)
+        self._begin_phase()
 
-    def take(self, gaps: dict[Kind, int], doubtful: Ints) -> Task:
-        """A task of the kind that has had the least of its share. The scenarios come most doubtful first.
-
-        If gaps fall with a power of the work, their sum is least when each has had work in proportion to it.
-        """
-        stakes = {one: _WORTH[one] * max(gap, _LEAST_GAP) for one, gap in gaps.items()}
-        shares = {one: stake / max(stakes.values()) + _LEAST_SHARE for one, stake in stakes.items()}
-        kind = min(shares, key=lambda one: self.spent[one] / shares[one] + _DELAYS[one] * self._n)
-        self.spent[kind] += TURN  # in advance, so that the next strand takes another
-        if kind is not Kind.LATE:
-            return Task(kind)
-        ranks = np.arange(1, len(doubtful) + 1)
-        turns = (self._spent_on[doubtful] + _SCENARIO_HEAD_START * self._n) * ranks**_STEEPNESS
-        job = int(doubtful[np.lexsort((turns, self._strands_on[doubtful]))[0]])
+    def take(self, unsettled: Unsettled) -> Task:
+        """The next task. A phase ends when it has had its share of the round, or its kind is settled."""
+        while self._kind not in unsettled.kinds or self.spent[self._kind] >= self._phase_end:
+            self._begin_phase()
+        self.spent[self._kind] += TURN  # in advance, for the other strands
+        if self._kind is not Kind.LATE:
+            return Task(self._kind)
+        jobs = unsettled.jobs
+        urgency = unsettled.doubts / (self._spent_on[jobs] + _SCENARIO_START * self._n)
+        job = int(jobs[np.lexsort((-urgency, self._strands_on[jobs]))[0]])
         self._strands_on[job] += 1
-        return Task(kind, job)
+        return Task(Kind.LATE, job)
 
     def settle(self, task: Task, work: int) -> None:
         """Record a turn that has ended."""
@@ -77,3 +87,14 @@ class Agenda:
         if task.kind is Kind.LATE:
             self._spent_on[task.job] += work
             self._strands_on[task.job] -= 1
+
+    def forget_scenarios(self) -> None:
+        """Count the work on each scenario from nothing again."""
+        self._spent_on[:] = 0
+
+    def _begin_phase(self) -> None:
+        self.phase += 1
+        self._kind = next(self._kinds)
+        if self._kind is Kind.EARLY:
+            self._round = max(_FIRST_ROUND * self._n, _GROWTH * sum(self.spent.values()))
+        self._phase_end = self.spent[self._kind] + _SHARES[self._kind] * self._round

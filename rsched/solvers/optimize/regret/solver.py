@@ -4,39 +4,46 @@ With L_j ≤ OPT(r^j) ≤ U_j, a schedule's regret is at most its value for the 
 value for the optimistic heads hi − U. Any bound for the latter holds for every schedule. Times are in ticks.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
 from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule, tails
-from rsched.model.ticks import NEVER, Ints
+from rsched.model.ticks import NEVER, Floats, Ints
 from rsched.solvers.optimize.bounds import closed_form
 from rsched.solvers.optimize.budget import Call, Steps
 from rsched.solvers.optimize.incumbent import Incumbent
 from rsched.solvers.optimize.monitor import Cause, Method, Standing, Work
-from rsched.solvers.optimize.portfolio import Portfolio
-from rsched.solvers.optimize.regret.agenda import EARLY, OPTIMISTIC, PESSIMISTIC, Agenda, Kind, Task
+from rsched.solvers.optimize.portfolio import ANNEALING_FIRST, HeadStart, Portfolio
+from rsched.solvers.optimize.regret.agenda import EARLY, OPTIMISTIC, PESSIMISTIC, Agenda, Kind, Task, Unsettled
 from rsched.solvers.optimize.regret.scenarios import NO_JOB, ScenarioBounds
 from rsched.solvers.parameters import DEFAULTS, Parameters
 from rsched.solvers.proofs.evidence import Evidence
 
-# The work on proofs, against the usual. The pessimistic heads give schedules, and the optimistic ones bounds.
-_PROVING = {Kind.EARLY: 1, Kind.LATE: 1, Kind.PESSIMISTIC: 0.5, Kind.OPTIMISTIC: 2}
-_RESTART_SHARE = 0.15  # a problem whose heads have moved starts anew once it has had this share of the work on its kind
+_HEAD_STARTS = {
+    Kind.EARLY: ANNEALING_FIRST,
+    Kind.PESSIMISTIC: ANNEALING_FIRST,
+    Kind.LATE: HeadStart(Method.ANNEALING, 120),  # it only has to repair lo's assignment
+    Kind.OPTIMISTIC: HeadStart(Method.BRANCH_AND_BOUND, 800),  # it is solved for its bound
+}
 _MOST_BYTES = 3 * 10**8  # of the scenarios that are under way; past it, the one that has waited longest is dropped
 _BYTES_A_PAIR, _BYTES_A_JOB = 100, 8000
-_MOVES_A_TURN, _MOVES_A_JOB = 1000, 2  # the time to choose a turn and to harvest it
+_MOVES_A_TURN, _MOVES_A_JOB = 500, 1  # the time to choose a turn and to harvest it
 _PAIRS_A_MOVE = 20  # the time to start a task
 
 
 @dataclass
 class _Run:
-    """A task under way, with the value of it that was last put to use."""
+    """A task under way, with the value and the bounds of it that were last put to use."""
 
     portfolio: Portfolio
+    phase: int  # in which it began
     spent: int = 0
     value: int | None = None
+    bounds: tuple[int, int] | None = None
 
 
 class RegretSolver:
@@ -73,6 +80,7 @@ class RegretSolver:
         self._tails = self._optimistic_tails = tails(instance, schedule)
         self._runs: dict[Task, _Run] = {}
         self._agenda = Agenda(instance.n)
+        self._unsettled: Unsettled | None = None  # None once something has changed
         self._overhead = _MOVES_A_TURN + _MOVES_A_JOB * instance.n
         self._most_runs = max(4, _MOST_BYTES // (instance.n * (_BYTES_A_PAIR * instance.m + _BYTES_A_JOB)))
         self._value_cause = self._bound_cause = Cause(Method.START)
@@ -135,50 +143,47 @@ class RegretSolver:
 
     def _choose(self) -> Task | None:
         """The next task, or None if nothing is left to do."""
-        pessimistic, optimistic = self._heads(PESSIMISTIC), self._heads(OPTIMISTIC)
+        if self._unsettled is None:
+            self._unsettled = self._survey()
+        return self._agenda.take(self._unsettled) if self._unsettled.kinds else None
 
-        def doubts(tails: Ints) -> Ints:
-            """How much each scenario may add to the regret that a schedule is known to have."""
-            return np.maximum(pessimistic + tails - max((optimistic + tails).max(), 0), 0)
-
-        ours = pessimistic - optimistic if self._every_scenario else doubts(self._tails)
+    def _survey(self) -> Unsettled:
+        lower, upper = self.scenarios.lower, self.scenarios.upper
+        widths = (upper - lower)[:-1]
+        ours = widths if self._every_scenario else self._doubts(self._tails)
         is_finished = self.bound >= self.value if self._improve else not ours.any()
         if is_finished:
-            return None
-        either = np.maximum(ours, doubts(self._optimistic_tails))
-        jobs = np.flatnonzero(either)
-        # Its bound holds for the optimistic heads too, once they agree.
-        if not len(jobs) and self._is_done(PESSIMISTIC):
-            jobs = np.flatnonzero(pessimistic > optimistic)
-        has_doubts = len(jobs) > 0
-        if self._improve and not has_doubts:  # a lower U_j eases the proof, and the next schedule may be in doubt there
-            jobs = np.flatnonzero(pessimistic > optimistic)
-        lower, upper = self.scenarios.lower, self.scenarios.upper
-        if lower[NO_JOB] < upper[NO_JOB]:  # a doubt that all scenarios share is for `EARLY` to settle
-            jobs = jobs[upper[jobs] > upper[NO_JOB]]
-            ours, either = (np.minimum(doubt, upper[:-1] - upper[NO_JOB]) for doubt in (ours, either))
-        reach = pessimistic + np.maximum(self._tails, self._optimistic_tails)
-        doubtful = jobs[np.lexsort((upper[jobs], -reach[jobs], -(ours + either)[jobs]))]
-        late = int(np.maximum(ours, either)[jobs].max()) if len(jobs) else None
-        return self._agenda.take(self._gaps(late, has_doubts=has_doubts), doubtful)
+            return Unsettled(set(), np.zeros(0, np.int64), np.zeros(0))
 
-    def _gaps(self, late: int | None, *, has_doubts: bool) -> dict[Kind, int]:
-        """The kinds of task that could change the result, and by how much."""
-        gaps = {} if late is None else {Kind.LATE: late}
-        if has_doubts and (early := int(self.scenarios.upper[NO_JOB] - self.scenarios.lower[NO_JOB])):
-            if not (EARLY in self._runs and self._runs[EARLY].portfolio.relaxation.latest):
-                return {Kind.EARLY: early}  # all the others start from its duals
-            gaps[Kind.EARLY] = early
+        kinds = set()
+        doubts = np.maximum(ours, self._doubts(self._optimistic_tails)).astype(float)
+        own = upper[:-1] - np.maximum(lower[:-1], upper[NO_JOB])  # the rest of a width is for `EARLY` to settle
         if self._improve:
-            heads = self._heads(OPTIMISTIC)
-            optimistic_value = int(min((heads + self._tails).max(), (heads + self._optimistic_tails).max()))
-            if not self._is_done(OPTIMISTIC):
-                gaps[Kind.OPTIMISTIC] = optimistic_value - self.bound
-            # A better schedule is easier to find for the optimistic heads, so they come first.
-            run = self._runs.get(PESSIMISTIC)
-            if not self._is_done(PESSIMISTIC) and (optimistic_value < self.value or not run):
-                gaps[Kind.PESSIMISTIC] = self.value - (run.portfolio.incumbent.bound if run else self.bound)
-        return gaps or {Kind.OPTIMISTIC: 0}  # with nothing open, another strand is about to hand in the last proof
+            kinds = {task.kind for task in (PESSIMISTIC, OPTIMISTIC) if not self._is_done(task)}
+            doubts = np.maximum(doubts, self._cost_to_bound(own))
+            if not doubts.any() and len(kinds) < 2:  # a problem's proof holds for the other too, once their heads agree
+                doubts = widths.astype(float)
+        if doubts.any() and lower[NO_JOB] < upper[NO_JOB]:
+            kinds.add(Kind.EARLY)
+        doubts = np.minimum(doubts, own)
+        jobs = np.flatnonzero(doubts > 0)
+        if len(jobs):
+            kinds.add(Kind.LATE)
+        reach = self._heads(PESSIMISTIC) + np.maximum(self._tails, self._optimistic_tails)
+        jobs = jobs[np.lexsort((upper[jobs], -reach[jobs]))]
+        # With no kind left, another strand is about to hand in the last proof.
+        return Unsettled(kinds or {Kind.OPTIMISTIC}, jobs, doubts[jobs])
+
+    def _doubts(self, its_tails: Ints) -> Ints:
+        """How much each scenario may add to the regret that a schedule is known to have."""
+        known = max((self._heads(OPTIMISTIC) + its_tails).max(), 0)
+        return np.maximum(self._heads(PESSIMISTIC) + its_tails - known, 0)
+
+    def _cost_to_bound(self, excess: Ints) -> Floats:
+        """By the LP's duals, the machine time that the bound loses for each U_j that may be too high by `excess`."""
+        run = self._runs.get(PESSIMISTIC)
+        duals = run and run.portfolio.relaxation.latest
+        return np.floor(duals.delay_costs(excess) + 0.5) if duals else np.zeros(len(excess))
 
     def _is_done(self, task: Task) -> bool:
         return not self._is_stale(task) and self._runs[task].portfolio.incumbent.proved
@@ -201,7 +206,10 @@ class RegretSolver:
         incumbent = run.portfolio.incumbent
         if task.is_scenario:
             incumbent.inherit(int(self.scenarios.lower[task.job]))
-            if self.scenarios.upper[task.job] < incumbent.value:
+            # A first turn repairs lo's best assignment. The witness may be better as it stands, but leads nowhere if
+            # it stems from a worse one.
+            is_repair = task.kind is Kind.LATE and not run.spent
+            if not is_repair and self.scenarios.upper[task.job] < incumbent.value:
                 incumbent.offer_machines(self.scenarios.witness(task.job))
         elif (incumbent.problem.heads + self._tails[incumbent.problem.order]).max() < incumbent.value:
             incumbent.offer_machines(self.schedule.assignment())
@@ -210,9 +218,19 @@ class RegretSolver:
         return run
 
     def _needs_restart(self, task: Task, run: _Run) -> bool:
+        """A restart loses dives and trees under way, so an open problem gets one a phase at most."""
         if task.is_scenario or not self._is_stale(task):
             return False
-        return run.portfolio.incumbent.proved or run.spent >= _RESTART_SHARE * self._agenda.spent[task.kind]
+        incumbent = run.portfolio.incumbent
+        if incumbent.proved:
+            return True
+        if run.phase == self._agenda.phase:
+            return False
+        if task == OPTIMISTIC:
+            return True
+        # A shift that all heads share changes no schedule's rank.
+        shifts = self._heads(task)[incumbent.problem.order] - incumbent.problem.heads
+        return bool(np.ptp(shifts) >= incumbent.value - incumbent.bound)
 
     def _start(self, task: Task) -> _Run:
         heads = self._heads(task)
@@ -225,42 +243,51 @@ class RegretSolver:
         incumbent = Incumbent(problem, None, self._evidence, known)
         if not problem.placeholders:  # with those it may be the paper's bound, and no claim would back the rounding
             incumbent.inherit(problem.round_up(known))
-        return _Run(Portfolio(incumbent, self._random, self._prove * _PROVING[task.kind], self.work, like))
+        portfolio = Portfolio(incumbent, self._random, self._prove, self.work, like, _HEAD_STARTS[task.kind])
+        return _Run(portfolio, self._agenda.phase)
 
     def _harvest(self, task: Task, run: _Run) -> None:
         """Put what a turn has found to use."""
         incumbent = run.portfolio.incumbent
-        value, bound = self.value, self.bound
-        if task.is_scenario:
-            self.scenarios.raise_lower(task.job, incumbent.sure_bound)
-        self._raise_bound()
-        self._attribute(task, incumbent.bound_by, value, bound)
-        value, bound = self.value, self.bound
+        bounds = incumbent.bound, incumbent.sure_bound
+        if bounds != run.bounds:
+            run.bounds = bounds
+            with self._changing(task, incumbent.bound_by):
+                if task.is_scenario:
+                    self.scenarios.raise_lower(task.job, incumbent.sure_bound)
         if incumbent.value != run.value:
             run.value = incumbent.value
-            self.scenarios.add_assignment(incumbent.machines)
-            self._raise_bound()
-            if not task.is_scenario:
-                schedule = incumbent.problem.schedule(incumbent.assignment)
-                self.keep(schedule)
-                if task == OPTIMISTIC:
-                    self._optimistic = schedule
-                    self._optimistic_tails = tails(self._instance, schedule)
-            self._attribute(task, incumbent.value_by, value, bound)
+            with self._changing(task, incumbent.value_by):
+                self._use_assignment(task, incumbent)
         if task.kind is Kind.LATE and incumbent.sure_bound >= incumbent.value:
             self._runs.pop(task, None)
 
-    def _raise_bound(self) -> None:
-        """And keep the schedule for the optimistic heads, if the scenarios have since borne it out."""
-        for task in (PESSIMISTIC, OPTIMISTIC):
-            if run := self._runs.get(task):
-                self.bound = max(self.bound, run.portfolio.incumbent.bound_for(self._heads(OPTIMISTIC)))
-        self.keep(self._optimistic, self._optimistic_tails)
+    def _use_assignment(self, task: Task, incumbent: Incumbent) -> None:
+        early_value = self.scenarios.upper[NO_JOB]
+        self.scenarios.add_assignment(incumbent.machines)
+        if self.scenarios.upper[NO_JOB] < early_value:  # repairing the new assignment beats going on from the old
+            self._runs = {other: run for other, run in self._runs.items() if other.kind is not Kind.LATE}
+            self._agenda.forget_scenarios()
+        if not task.is_scenario:
+            schedule = incumbent.problem.schedule(incumbent.assignment)
+            its_tails = tails(self._instance, schedule)
+            self.keep(schedule, its_tails)
+            if task == OPTIMISTIC:
+                self._optimistic = schedule
+                self._optimistic_tails = its_tails
 
-    def _attribute(self, task: Task, method: Method, value: int, bound: int) -> None:
-        """Note the cause of any improvement on this value and bound."""
-        problem = f"{self._instance.jobs[task.job]} late" if task.kind is Kind.LATE else task.kind.value
+    @contextmanager
+    def _changing(self, task: Task, method: Method) -> Iterator[None]:
+        """Draw the consequences of a change, and note the cause of any better value or bound."""
+        value, bound = self.value, self.bound
+        yield
+        self._unsettled = None
+        for problem in (PESSIMISTIC, OPTIMISTIC):
+            if run := self._runs.get(problem):
+                self.bound = max(self.bound, run.portfolio.incumbent.bound_for(self._heads(OPTIMISTIC)))
+        self.keep(self._optimistic, self._optimistic_tails)  # the scenarios may since have borne it out
+        cause = Cause(method, f"{self._instance.jobs[task.job]} late" if task.kind is Kind.LATE else task.kind.value)
         if self.value < value:
-            self._value_cause = Cause(method, problem)
+            self._value_cause = cause
         if self.bound > bound:
-            self._bound_cause = Cause(method, problem)
+            self._bound_cause = cause

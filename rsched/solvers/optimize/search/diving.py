@@ -18,8 +18,8 @@ _RETREAT = 0.5  # the chance that a failed step takes the one before it back too
 _DOUBLINGS = 2  # of the tables' width, that a root may take at first; more is slower, and fails less
 _MOST_TARGET_STEP, _LEAST_TARGET_STEP = 0.5, 0.04  # how far below the value a dive aims, as a share of the gap
 _TARGET_STEP_AFTER_SUCCESS, _TARGET_STEP_AFTER_FAILURE = 2.0, 0.7  # factors on that share
-_HALVING_FAILURES = 20  # so many in a row halve the dives' share of the work
-_LEAST_SHARE_FACTOR = 0.15
+_HALVING_FAILURES = 6  # so many in a row halve the dives' share of the work
+_LEAST_SHARE_FACTOR = 0.08
 
 
 class Diver:
