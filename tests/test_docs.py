@@ -60,5 +60,5 @@ def test_the_readmes_piece_of_a_table_is_the_reproduced_one():
     table = read(ROOT / "results" / "paper" / "published.md").partition("**Table 1")[2].partition("**Table 2")[0]
     rows = [[cell.strip(" *") for cell in line.split("|")[1:]] for line in table.splitlines() if line.startswith("|")]
     columns = [rows[0].index(title) for title in ("n", "m = 5: PM", "m = 5: PR", "m = 5: PRE")]
-    assert len(piece) == 3
+    assert len(piece) == 2
     assert set(piece) <= {tuple(row[k] for k in columns) for row in rows}

@@ -1,7 +1,6 @@
 """What can be changed about the built-in solver, by `--option` or a config's `options`."""
 
 import logging
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -66,7 +65,7 @@ NAMES = tuple(field.name for field in fields(Parameters))
 
 
 def _is_share(value: Any) -> bool:
-    is_number = isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return is_number and _LEAST_SHARE <= value <= _MOST_SHARE
 
 

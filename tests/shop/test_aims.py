@@ -12,7 +12,7 @@ import rsched
 from rsched.model.progress import Progress
 from rsched.shop.sampling import draw
 from tests.literal import Paper
-from tests.shop.test_flow import small_day
+from tests.shop.test_flow import flow_meter, small_day
 from tests.support import DATA
 
 
@@ -24,10 +24,7 @@ def with_orders(seed):
 
 def meters(instance, objective):
     """A plan's first two aims, and its weighted flow time on the same 20,000 days."""
-    paper, days = (
-        Paper.of(instance),
-        np.random.default_rng(1).uniform(instance.release_min, instance.release_max, (20_000, instance.n)),
-    )
+    paper = Paper.of(instance)
     value = paper.judge(objective)
 
     def aims(plan):
@@ -41,16 +38,7 @@ def meters(instance, objective):
         )
         return sum(late), value(plan)
 
-    def flow(plan):
-        total = 0
-        for i, jobs in enumerate(plan):
-            free = 0
-            for j in jobs:
-                free = np.maximum(free, days[:, j]) + instance.processing[j, i]
-                total += float(instance.weights[j]) * (free - days[:, j]).mean()
-        return total
-
-    return aims, flow
+    return aims, flow_meter(instance, instance.weights)
 
 
 @pytest.mark.parametrize("seed", range(45))

@@ -18,8 +18,8 @@ def small_day(seed):
     return rsched.Instance.from_arrays(lo, [at + rng.choice([0, 10, 30, 120]) for at in lo], times)
 
 
-def flow_meter(instance):
-    """A plan's total flow time, as a mean over the same 20,000 days."""
+def flow_meter(instance, weights=None):
+    """A plan's total flow time, perhaps weighted, as a mean over the same 20,000 days."""
     days = np.random.default_rng(1).uniform(instance.release_min, instance.release_max, (20_000, instance.n))
 
     def flow(plan):
@@ -28,7 +28,7 @@ def flow_meter(instance):
             free = 0
             for j in jobs:
                 free = np.maximum(free, days[:, j]) + instance.processing[j, i]
-                total += (free - days[:, j]).mean()
+                total += (float(weights[j]) if weights else 1) * (free - days[:, j]).mean()
         return total
 
     return flow

@@ -22,7 +22,8 @@ _ODDS, _ODDS_IF_MIXED = 100, 5
 
 def position_of(entry: Entry) -> float | None:
     """The number in its column `position`, if it has one."""
-    return _number(name_of(entry.position))
+    text = name_of(entry.position)
+    return float(text) if re.fullmatch(r"[0-9]+(\.[0-9]*)?", text) else None
 
 
 def in_running_order(entries: Entries) -> Entries:
@@ -76,7 +77,3 @@ def _as_numbers(cell: Cell) -> list[Any]:
     """So that 9 comes before 10, and J9 before J10."""
     parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", _as_text(cell))
     return [float(part) if k % 2 else part for k, part in enumerate(parts)]
-
-
-def _number(text: str) -> float | None:
-    return float(text) if re.fullmatch(r"[0-9]+(\.[0-9]*)?", text) else None

@@ -10,10 +10,11 @@ import rsched
 from rsched.experiment.shops import FAMILIES, ShopDataset
 from rsched.solvers.optimize.bounds import closed_form, core, decision, knapsack
 from rsched.solvers.optimize.bounds.destructive import DestructiveBound
-from rsched.solvers.optimize.bounds.lp import Duals, Relaxation, solve_lp
-from rsched.solvers.optimize.bounds.lp_kernel import ROWS
+from rsched.solvers.optimize.bounds.lp import Duals, Relaxation, _fractions, solve_lp
+from rsched.solvers.optimize.bounds.lp_kernel import ROWS, balance
 from rsched.solvers.optimize.budget import finish
 from rsched.solvers.optimize.incumbent import Incumbent
+from rsched.solvers.optimize.problem import Problem
 from tests.solvers.optimize.enumeration import least_value, problem_of, small_shop, stepped
 from tests.support import random_instance
 
@@ -136,6 +137,33 @@ def test_the_duals_come_near_to_the_optimum_of_the_energetic_lp(family):
     for _ in range(2):
         finish(Relaxation(incumbent).duals(max(incumbent.bound, int(optimum))))
     assert incumbent.bound >= 0.999 * optimum
+
+
+def test_the_fullest_span_gets_a_row_though_every_row_has_a_weight():
+    instance = ShopDataset("test", "identical").instance(1, 1, 6, 60)
+    problem = Problem.of(instance, np.where(np.arange(instance.n) < 10, 0, 300))  # two batches, with a lull between
+    target = Incumbent(problem).value
+    spans = target - np.arange(ROWS)[:, None]
+    start = Duals(problem, target, spans, np.full(spans.shape, 1 / ROWS), np.ones((problem.n, 1)))
+    lp = _fractions(problem, target, start)
+    balance(lp, np.array([1e-9]), 1)
+    assert target - 300 in lp.span
+    assert (lp.pressure > 0).sum() >= ROWS - 1
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_delay_costs_what_the_duals_lose_without_it(family):
+    instance = ShopDataset("test", family).instance(1, 1, 4, 30)
+    problem = Problem.of(instance, instance.release_max)
+    incumbent = Incumbent(problem)
+    duals = finish(solve_lp(problem, incumbent.value, incumbent.assignment))
+    delays = instance.release_max - instance.release_min
+    costs = duals.delay_costs(delays)
+    assert costs.any()
+    for j in range(instance.n):
+        earlier = Problem.of(instance, instance.release_max - delays * (np.arange(instance.n) == j))
+        moved = Duals(earlier, duals.target, duals.span, duals.weight, duals.share)
+        assert costs[j] == pytest.approx(problem.step * (moved.slack - duals.slack), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(12))

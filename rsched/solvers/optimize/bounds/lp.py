@@ -74,10 +74,13 @@ class Duals:
     @cached_property
     def costs(self) -> Floats:
         """Jobs × groups: the worth of the rows' time that each pair takes; infinite where it misses the target."""
-        times = self.problem.usable_times(self.target)
+        return self._costs_for(self.problem.deadlines(self.target))
+
+    def _costs_for(self, deadlines: Ints) -> Floats:
+        times = self.problem.group_times
         costs = np.empty(times.shape)
-        row_costs(times, self.problem.deadlines(self.target), self.span, self.weight, costs)
-        costs[times == 0] = np.inf
+        row_costs(times, deadlines, self.span, self.weight, costs)
+        costs[(times == 0) | (times > deadlines[:, None])] = np.inf
         return costs if self.cardinality is None else costs + self.cardinality
 
     @cached_property
@@ -117,12 +120,7 @@ class Duals:
         """
         problem = self.problem
         deadlines = problem.deadlines(self.target) + delays[problem.order] // problem.step
-        costs = np.empty(self.costs.shape)
-        row_costs(problem.group_times, deadlines, self.span, self.weight, costs)
-        if self.cardinality is not None:
-            costs += self.cardinality
-        earlier = np.where(np.isinf(self.costs), np.inf, costs).min(axis=1)
-        return problem.step * (self.cheapest - earlier)[problem.places]
+        return problem.step * (self.cheapest - self._costs_for(deadlines).min(axis=1))[problem.places]
 
     def bound(self) -> int:
         """A value that no assignment is below. It stops at the target, for which the costs leave pairs out."""

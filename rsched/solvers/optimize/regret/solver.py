@@ -221,16 +221,7 @@ class RegretSolver:
         """A restart loses dives and trees under way, so an open problem gets one a phase at most."""
         if task.is_scenario or not self._is_stale(task):
             return False
-        incumbent = run.portfolio.incumbent
-        if incumbent.proved:
-            return True
-        if run.phase == self._agenda.phase:
-            return False
-        if task == OPTIMISTIC:
-            return True
-        # A shift that all heads share changes no schedule's rank.
-        shifts = self._heads(task)[incumbent.problem.order] - incumbent.problem.heads
-        return bool(np.ptp(shifts) >= incumbent.value - incumbent.bound)
+        return run.portfolio.incumbent.proved or run.phase < self._agenda.phase
 
     def _start(self, task: Task) -> _Run:
         heads = self._heads(task)
