@@ -23,12 +23,9 @@ from rsched.solvers.optimize.regret.scenarios import NO_JOB, ScenarioBounds
 from rsched.solvers.parameters import DEFAULTS, Parameters
 from rsched.solvers.proofs.evidence import Evidence
 
-_HEAD_STARTS = {
-    Kind.EARLY: ANNEALING_FIRST,
-    Kind.PESSIMISTIC: ANNEALING_FIRST,
-    Kind.LATE: HeadStart(Method.ANNEALING, 120),  # it only has to repair lo's assignment
-    Kind.OPTIMISTIC: HeadStart(Method.BRANCH_AND_BOUND, 800),  # it is solved for its bound
-}
+_BOUND_FIRST = HeadStart(Method.BRANCH_AND_BOUND, 800)  # for the problem that is solved for its bound
+_REPAIR_FIRST = HeadStart(Method.ANNEALING, 120)  # for a scenario, which only has to repair lo's assignment
+_LEVEL_START = HeadStart(Method.ANNEALING, 0)  # for a restart, which has a good assignment already
 _MOST_BYTES = 3 * 10**8  # of the scenarios that are under way; past it, the one that has waited longest is dropped
 _BYTES_A_PAIR, _BYTES_A_JOB = 100, 8000
 _MOVES_A_TURN, _MOVES_A_JOB = 500, 1  # the time to choose a turn and to harvest it
@@ -234,8 +231,15 @@ class RegretSolver:
         incumbent = Incumbent(problem, None, self._evidence, known)
         if not problem.placeholders:  # with those it may be the paper's bound, and no claim would back the rounding
             incumbent.inherit(problem.round_up(known))
-        portfolio = Portfolio(incumbent, self._random, self._prove, self.work, like, _HEAD_STARTS[task.kind])
+        portfolio = Portfolio(incumbent, self._random, self._prove, self.work, like, self._head_start(task))
         return _Run(portfolio, self._agenda.phase)
+
+    def _head_start(self, task: Task) -> HeadStart:
+        if task == OPTIMISTIC:
+            return _BOUND_FIRST
+        if task.kind is Kind.LATE:
+            return _REPAIR_FIRST
+        return _LEVEL_START if task in self._runs else ANNEALING_FIRST
 
     def _harvest(self, task: Task, run: _Run) -> None:
         """Put what a turn has found to use."""
