@@ -49,7 +49,7 @@ class Unsettled(NamedTuple):
     doubts: Floats
 
 
-_SHARES = {Kind.EARLY: 0.35, Kind.PESSIMISTIC: 0.4, Kind.LATE: 0.15, Kind.OPTIMISTIC: 0.1}  # of a round
+_SHARES = {Kind.EARLY: 0.25, Kind.PESSIMISTIC: 0.55, Kind.LATE: 0.12, Kind.OPTIMISTIC: 0.08}  # of a round
 _FIRST_ROUND = 1000  # moves a job
 _GROWTH = 0.6  # a later round, as a share of all before it; more wastes less on restarts, but leaves the bound staler
 _MOST_JOBS = 2000  # that count in these lengths, or the largest instances would get no further than the first phase

@@ -26,6 +26,7 @@ from rsched.solvers.proofs.evidence import Evidence
 _BOUND_FIRST = HeadStart(Method.BRANCH_AND_BOUND, 800)  # for the problem that is solved for its bound
 _REPAIR_FIRST = HeadStart(Method.ANNEALING, 120)  # for a scenario, which only has to repair lo's assignment
 _LEVEL_START = HeadStart(Method.ANNEALING, 0)  # for a restart, which has a good assignment already
+_RESTART_GAIN = 0.4  # the share of its gap that the pessimistic problem must stand to gain from new heads
 _MOST_BYTES = 3 * 10**8  # of the scenarios that are under way; past it, the one that has waited longest is dropped
 _BYTES_A_PAIR, _BYTES_A_JOB = 100, 8000
 _MOVES_A_TURN, _MOVES_A_JOB = 500, 1  # the time to choose a turn and to harvest it
@@ -218,7 +219,18 @@ class RegretSolver:
         """A restart loses dives and trees under way, so an open problem gets one a phase at most."""
         if task.is_scenario or not self._is_stale(task):
             return False
-        return run.portfolio.incumbent.proved or run.phase < self._agenda.phase
+        incumbent = run.portfolio.incumbent
+        if incumbent.proved:
+            return True
+        if run.phase == self._agenda.phase:
+            return False
+        duals = run.portfolio.relaxation.latest
+        if task == OPTIMISTIC or duals is None:
+            return True
+        # A schedule takes long to find. The new heads are worth it only for what they gain beyond a shift of all.
+        shifts = incumbent.problem.heads[incumbent.problem.places] - self._heads(task)
+        gain = duals.delay_costs(np.maximum(shifts - int(np.median(shifts)), 0)).sum() / self._instance.m
+        return bool(gain >= _RESTART_GAIN * (incumbent.value - incumbent.bound))
 
     def _start(self, task: Task) -> _Run:
         heads = self._heads(task)
