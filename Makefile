@@ -73,9 +73,11 @@ sensitivity: install ## Test the findings under four readings of the paper's int
 	$(RSCHED) plot --x widen $(SENSITIVITY)
 	@echo "The tables are readings.md and widths.md, in results/sensitivity"
 
+# The tests start hundreds of processes. Bytecode is made first, as Python may be set to write none by itself.
 test: $(VENV)/.dev ## Run the tests
+	$(BIN)/python -m compileall -q rsched
 	$(BIN)/python -c 'import rsched.shop.run as run; run.prepare_planning()'
-	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 8 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 8 --dist worksteal
 
 oldest: ## Run the tests on the oldest dependencies that pyproject.toml allows; needs Python 3.11
 	bash .ci/check-oldest

@@ -1,3 +1,5 @@
+import gc
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -6,6 +8,18 @@ from click.testing import CliRunner
 from rsched.cli.main import main
 from rsched.solvers.registry import ALGORITHMS
 from tests.support import rows_of
+
+
+def pytest_collection_finish():
+    """What has been imported and collected stays, so the garbage collector need not search it again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+@pytest.fixture
+def tmp_path(tmp_path_factory):
+    """In place of pytest's own, which lists all earlier tests' folders to number the next."""
+    return Path(tempfile.mkdtemp(dir=tmp_path_factory.getbasetemp()))
 
 
 @pytest.fixture(autouse=True)

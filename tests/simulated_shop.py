@@ -30,6 +30,7 @@ class SimulatedShop:
         self.closed = {self.origin.date() + timedelta(day) for day in rng.sample(range(8), rng.choice([0, 1, 2]))}
         self.is_open, self.finish = cache(self.is_open), cache(self.finish)
         self.working, self.finish_on = cache(self.working), cache(self.finish_on)
+        self.is_hour_within = cache(self.is_hour_within)
         step = rng.choice([1, 60, 60])  # whole hours often meet an opening or a closing exactly
 
         def minutes(least, most):
@@ -61,7 +62,11 @@ class SimulatedShop:
         return self.is_within(self.shifts, minute)
 
     def is_within(self, shifts, minute):
-        wall = self.wall(minute)
+        """Shifts and the changes of the clock fall on whole hours, as the origin does."""
+        return self.is_hour_within(tuple(shifts), minute // 60)
+
+    def is_hour_within(self, shifts, hour):
+        wall = self.wall(60 * hour)
         for first, last, start, end in shifts:
             days = [(first + k) % 7 for k in range((last - first) % 7 + 1)]
             today = wall.weekday() in days and start <= wall.hour and (wall.hour < end or end < start)

@@ -2,13 +2,16 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
+from rsched.solvers.registry import ALGORITHMS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "results" / "README.md"]
@@ -24,8 +27,22 @@ def without_timings(text):
     return re.sub(r"\d+\.\d\d s", "", text)
 
 
+def plain_commands(code):
+    """The arguments of each line, if all are calls of rsched that need no shell. Those can skip its second of start-up."""
+    lines = code.splitlines()
+    if all(line.startswith("rsched ") and not re.search(r"[|<>$*;&`\\]", line) for line in lines):
+        return [shlex.split(line, comments=True)[1:] for line in lines]
+    return None
+
+
+def as_a_new_process(cli, arguments):
+    """With no algorithm left over from an earlier command's plugin."""
+    with mock.patch.dict(ALGORITHMS):
+        return cli(*arguments).stdout
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(read(page))], ids=lambda page: page.name)
-def test_blocks_run(page):
+def test_blocks_run(page, cli):
     for folder in ("instances", "configs"):
         shutil.copytree(ROOT / folder, folder)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -38,6 +55,8 @@ def test_blocks_run(page):
             Path(title).write_text(code, encoding="utf-8")
         elif language == "text":
             assert without_timings(code) in without_timings(printed)
+        elif page != PAGES[0] and (commands := plain_commands(code)):
+            printed = "".join(as_a_new_process(cli, arguments) for arguments in commands)
         else:
             command = {"sh": ["bash", "-euc", code], "python": [sys.executable, "-c", code]}[language]
             done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")

@@ -57,9 +57,10 @@ def test_the_plan_is_the_best_by_its_aims_and_its_bound_holds(day, seed, has_due
     def aims(plan):
         return shop.tardiness(plan)[0] if has_due_dates else 0, value(plan)
 
-    assert aims(indices(shop, result)) == min(map(aims, shop.plans()))
+    every = [aims(plan) for plan in shop.plans()]
+    assert aims(indices(shop, result)) == min(every)
     assert result.value == value(indices(shop, result))
-    assert result.lower_bound == min(map(value, shop.plans()))
+    assert result.lower_bound == min(its_value for _, its_value in every)
 
 
 def result(cli, *arguments):
