@@ -28,7 +28,7 @@ def without_timings(text):
 
 
 def plain_commands(code):
-    """The arguments of each line, if all are calls of rsched that need no shell. Those can skip its second of start-up."""
+    """The arguments of each line, if all are calls of rsched that need no shell, and so no process of their own."""
     lines = code.splitlines()
     if all(line.startswith("rsched ") and not re.search(r"[|<>$*;&`\\]", line) for line in lines):
         return [shlex.split(line, comments=True)[1:] for line in lines]
