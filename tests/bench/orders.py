@@ -48,7 +48,7 @@ def tardiness(_folder, options):
         return
     show(rows, "instance", "tardiness", "published", "excess %", "seconds")
     guard("at the published value", sum(row[1] <= row[2] for row in rows), least=23)
-    guard("mean excess, %", np.mean([row[3] for row in rows]), most=0.5)
+    guard("worst excess, %", max(row[3] for row in rows), most=0.5)
 
 
 def live(_folder, _options):

@@ -37,9 +37,7 @@ def parse_json(name: str, text: str) -> Any:
 
     _check_size(name, text)
     try:
-        number = lru_cache(_CACHED_NUMBERS)(
-            Decimal
-        )  # equal numbers are then one object, which saves most of the memory
+        number = lru_cache(_CACHED_NUMBERS)(Decimal)  # equal numbers share one object, which saves most of the memory
         numbers = {"parse_float": number, "parse_int": number, "parse_constant": Decimal}
         document = json.JSONDecoder(object_pairs_hook=unique, **numbers).decode(text)  # type: ignore[arg-type]
         if re.search(r"\\u[dD][89a-fA-F]", text):

@@ -46,7 +46,7 @@ def note_typed(book: Any, table: PlanTable, old: Values, new: Values) -> None:
     """Name each typed value that the new plan replaces."""
     for count, (job, field) in enumerate(_typed(book, table, old, new)):
         if count == _MOST_NOTES:
-            log.warning("%s: and more such cells; the old workbook is kept", table.old.name)
+            log.warning("%s: and more such cells, which the copy of the old workbook still has", table.old.name)
             return
         if field in _FROM_THE_LIST:
             mend = "which comes from the job list; to change it, change the list"

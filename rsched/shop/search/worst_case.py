@@ -7,7 +7,7 @@ cools it. Whichever aim it charges for, it keeps the best state by all aims in t
 import itertools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ class Aim(NamedTuple):
     Attributes
     ----------
     round_moves
-        For each pair of jobs.
+        For each pair of jobs, at each turn of a rung.
     charges_peak
         Whether they lower the peak, and hold the tardiness; or else lower the tardiness, and let the peak go.
     """
@@ -90,21 +90,32 @@ class WorstCaseSearch:
     def improved(self, start: Schedule, aim: Aim, moves: int, seconds: float) -> Schedule:
         """The best schedule found in so many moves or seconds, which is the start unless another is better."""
         deadline = time.perf_counter() + seconds
-        rounds = max(1, moves // (aim.round_moves * self._space.n**2))
         best = current = self._round(self._space.places(start), aim, Rung(_COLD), 0, deadline)[0]
-        for number, rung in zip(range(rounds), itertools.cycle(aim.ladder)):
+        for rung, own_moves, share_left in self._rounds(aim, moves):
             if self._is_done(best, aim) or self._is_over() or time.perf_counter() > deadline:
                 break
-            found = self._round(current.where, aim, rung, moves // rounds, deadline)
+            found = self._round(current.where, aim, rung, own_moves, deadline)
             for one in found:
                 best = one if one.beats(best) else best
             outcome = found[-1]
-            slack = _WANDERING * self._unit * self._random.exponential() * (1 - number / rounds)
+            slack = _WANDERING * self._unit * self._random.exponential() * share_left
             if aim.charges_peak:
                 current = best
             elif outcome.tardiness <= max(current.tardiness, best.tardiness + slack):
                 current = outcome
         return self._space.schedule(best.where)
+
+    def _rounds(self, aim: Aim, moves: int) -> Iterator[tuple[Rung, int, float]]:
+        """Each round's rung and moves, and the share of all moves that is then left.
+
+        A kick pays by where it lands, and not by a long cooling. So a rung with kicks gets many short rounds.
+        """
+        n = self._space.n
+        turns = max(1, moves // (aim.round_moves * n**2))
+        for turn, rung in zip(range(turns), itertools.cycle(aim.ladder)):
+            rounds = max(1, moves // turns // (_ENOUGH_MOVES * n)) if rung.kicks else 1
+            for _ in range(rounds):
+                yield rung, moves // turns // rounds, 1 - turn / turns
 
     def _is_done(self, found: _Found, aim: Aim) -> bool:
         return found.peak <= self._least_peak if aim.charges_peak else found.tardiness == 0

@@ -14,10 +14,12 @@ from rsched.model.instance import Instance
 from rsched.model.schedule import Schedule, tails
 from rsched.model.ticks import NEVER, Floats, Ints
 from rsched.solvers.optimize.bounds import closed_form
+from rsched.solvers.optimize.bounds.lp import Duals
 from rsched.solvers.optimize.budget import Call, Steps
 from rsched.solvers.optimize.incumbent import Incumbent
 from rsched.solvers.optimize.monitor import Cause, Method, Standing, Work
 from rsched.solvers.optimize.portfolio import ANNEALING_FIRST, HeadStart, Portfolio
+from rsched.solvers.optimize.problem import Problem
 from rsched.solvers.optimize.regret.agenda import EARLY, OPTIMISTIC, PESSIMISTIC, Agenda, Kind, Task, Unsettled
 from rsched.solvers.optimize.regret.scenarios import NO_JOB, ScenarioBounds
 from rsched.solvers.parameters import DEFAULTS, Parameters
@@ -164,13 +166,16 @@ class RegretSolver:
         if doubts.any() and lower[NO_JOB] < upper[NO_JOB]:
             kinds.add(Kind.EARLY)
         doubts = np.minimum(doubts, own)
-        jobs = np.flatnonzero(doubts > 0)
+        jobs = self._most_harmful_first(np.flatnonzero(doubts > 0))
         if len(jobs):
             kinds.add(Kind.LATE)
-        reach = self._heads(PESSIMISTIC) + np.maximum(self._tails, self._optimistic_tails)
-        jobs = jobs[np.lexsort((upper[jobs], -reach[jobs]))]
         # With no kind left, another strand is about to hand in the last proof.
         return Unsettled(kinds or {Kind.OPTIMISTIC}, jobs, doubts[jobs])
+
+    def _most_harmful_first(self, jobs: Ints) -> Ints:
+        """By the most regret that their scenarios may give either problem's schedule."""
+        reach = self._heads(PESSIMISTIC) + np.maximum(self._tails, self._optimistic_tails)
+        return jobs[np.lexsort((self.scenarios.upper[jobs], -reach[jobs]))]
 
     def _doubts(self, its_tails: Ints) -> Ints:
         """How much each scenario may add to the regret that a schedule is known to have."""
@@ -227,10 +232,13 @@ class RegretSolver:
         duals = run.portfolio.relaxation.latest
         if task == OPTIMISTIC or duals is None:
             return True
-        # A schedule takes long to find. The new heads are worth it only for what they gain beyond a shift of all.
-        shifts = incumbent.problem.heads[incumbent.problem.places] - self._heads(task)
-        gain = duals.delay_costs(np.maximum(shifts - int(np.median(shifts)), 0)).sum() / self._instance.m
-        return bool(gain >= _RESTART_GAIN * (incumbent.value - incumbent.bound))
+        gain = self._gain_from_new_heads(incumbent.problem, duals)
+        return gain >= _RESTART_GAIN * (incumbent.value - incumbent.bound)
+
+    def _gain_from_new_heads(self, problem: Problem, duals: Duals) -> float:
+        """What the pessimistic problem's LP would gain, beyond a shift of all heads, which changes no schedule."""
+        shifts = problem.heads[problem.places] - self._heads(PESSIMISTIC)
+        return float(duals.delay_costs(np.maximum(shifts - int(np.median(shifts)), 0)).sum() / self._instance.m)
 
     def _start(self, task: Task) -> _Run:
         heads = self._heads(task)
@@ -289,9 +297,10 @@ class RegretSolver:
         value, bound = self.value, self.bound
         yield
         self._unsettled = None
+        heads = self._heads(OPTIMISTIC)
         for problem in (PESSIMISTIC, OPTIMISTIC):
             if run := self._runs.get(problem):
-                self.bound = max(self.bound, run.portfolio.incumbent.bound_for(self._heads(OPTIMISTIC)))
+                self.bound = max(self.bound, run.portfolio.incumbent.bound_for(heads))
         self.keep(self._optimistic, self._optimistic_tails)  # the scenarios may since have borne it out
         cause = Cause(method, f"{self._instance.jobs[task.job]} late" if task.kind is Kind.LATE else task.kind.value)
         if self.value < value:
