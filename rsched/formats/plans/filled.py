@@ -1,10 +1,12 @@
 """Formulas that are filled down a column of the timetable. They belong to the column, and not to any job."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
+
+from openpyxl.worksheet.formula import ArrayFormula
 
 from rsched.formats.plans.references import Ends, rewritten, shifted
 from rsched.formats.plans.sheets import Sheet
@@ -23,7 +25,7 @@ class FilledColumn:
 
     Attributes
     ----------
-    formula, row, style
+    formula, row, style, is_array
         As one of its cells has them, with that cell's row.
     exceptions
         The rows whose cell holds something else, or nothing. That stays with its job.
@@ -36,8 +38,20 @@ class FilledColumn:
     formula: str
     row: int
     style: Any
+    is_array: bool
     exceptions: set[int]
     ends: dict[int, tuple[Any, int]] = field(default_factory=dict)
+
+    def clear(self, sheet: Sheet, rows: Iterable[int]) -> None:
+        """Take it out of the jobs' rows, before they move."""
+        for row in rows:
+            if row not in self.exceptions:
+                sheet.cell(row, self.column).value = None
+
+    def mend(self, mended: Callable[[str], str]) -> None:
+        """Rewrite each of its formulas."""
+        self.formula = mended(self.formula)
+        self.ends = {end: (mended(own) if _is_formula(own) else own, row) for end, (own, row) in self.ends.items()}
 
     def fill(self, sheet: Sheet, rows: Sequence[int], kept: set[int]) -> None:
         """Write it into the jobs' rows, but for those to which exceptions have moved."""
@@ -48,7 +62,10 @@ class FilledColumn:
             is_new = (row, self.column) not in sheet._cells
             cell = sheet.cell(row, self.column)
             value, origin = at_ends.get(row, (self.formula, self.row))
-            cell.value = moved_down(value, row - origin) if str(value).startswith("=") else value
+            if _is_formula(value):
+                value = moved_down(value, row - origin)
+                value = ArrayFormula(cell.coordinate, value) if self.is_array else value
+            cell.value = value
             if is_new:
                 cell._style = copy(self.style)
 
@@ -58,8 +75,8 @@ def filled_columns(sheet: Sheet, rows: Sequence[int]) -> Iterator[FilledColumn]:
     formulas: defaultdict[int, dict[int, str]] = defaultdict(dict)
     of_jobs = set(rows)
     for (row, column), cell in sheet._cells.items():
-        if row in of_jobs and cell.data_type == "f" and isinstance(cell.value, str):
-            formulas[column][row] = moved_down(cell.value, _FAR_ROW - row)
+        if row in of_jobs and cell.data_type == "f" and _is_formula(_content(cell)):
+            formulas[column][row] = moved_down(_content(cell), _FAR_ROW - row)
     for column, by_row in formulas.items():
         ((common, count),) = Counter(by_row.values()).most_common(1)
         if count < min(2, len(rows)) or 2 * count < len(rows):
@@ -68,15 +85,33 @@ def filled_columns(sheet: Sheet, rows: Sequence[int]) -> Iterator[FilledColumn]:
         if relative is None:
             continue
         cell = sheet.cell(min(row for row, formula in by_row.items() if formula == common), column)
-        found = FilledColumn(column, cell.value, cell.row, cell._style, {r for r in rows if by_row.get(r) != common})
+        is_array = isinstance(cell.value, ArrayFormula)
+        exceptions = {row for row in rows if by_row.get(row) != common}
+        found = FilledColumn(column, _content(cell), cell.row, cell._style, is_array, exceptions)
         for end, looks_past in (
             (0, min(relative, default=_FAR_ROW) < _FAR_ROW),
             (-1, max(relative, default=0) > _FAR_ROW),
         ):
-            if looks_past and rows[end] in found.exceptions:
-                found.exceptions.remove(rows[end])
-                found.ends[end] = sheet.cell(rows[end], column).value, rows[end]
+            own = _content(sheet.cell(rows[end], column))
+            if looks_past and rows[end] in exceptions and not _is_remark(own):
+                exceptions.remove(rows[end])
+                found.ends[end] = own, rows[end]
         yield found
+
+
+def _content(cell: Any) -> Any:
+    """Its value, with an array formula for this one cell as text."""
+    value = cell.value
+    return value.text if isinstance(value, ArrayFormula) and value.ref == cell.coordinate else value
+
+
+def _is_formula(value: Any) -> bool:
+    return isinstance(value, str) and value.startswith("=")
+
+
+def _is_remark(value: Any) -> bool:
+    """Words are about the row's job. A formula, a number or a dash only starts the column off."""
+    return isinstance(value, str) and not _is_formula(value) and any(map(str.isalpha, value))
 
 
 def _relative_rows(formula: str, title: str) -> list[int] | None:

@@ -9,7 +9,7 @@ from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.worksheet.pagebreak import Break
 
 from rsched.formats.cells.grid import Cell, name_of
-from rsched.formats.plans.sheets import BOLD, set_cell, set_page, widen
+from rsched.formats.plans.sheets import BOLD, Sheet, set_cell, set_page, widen
 from rsched.formats.plans.table import PlanTable
 from rsched.model.instance import Instance
 from rsched.model.ticks import plain
@@ -24,15 +24,21 @@ _LARGE = Font("Calibri", 14, bold=True)
 _RULE = Border(bottom=Side("thin", color="BBBBBB"))
 
 
-def write_machine_lists(book: Any, table: PlanTable) -> None:
+def machine_lists(book: Any) -> Sheet | None:
+    """The sheet, if the workbook has it."""
+    for sheet in book.worksheets:
+        first = sheet._cells.get((1, 1))
+        if first and str(first.value).startswith(_HEADING):
+            return sheet
+    return None
+
+
+def write_machine_lists(book: Any, table: PlanTable) -> Sheet:
     """Each machine's jobs that are not yet done, on a page of its own. The sheet replaces an earlier one."""
     result, title, place = table.result, _TITLE, min(2, len(book.worksheets))
-    for old in book.worksheets:
-        first = old._cells.get((1, 1))
-        if first and str(first.value).startswith(_HEADING):
-            title, place = old.title, book.index(old)
-            book.remove(old)
-            break
+    if old := machine_lists(book):
+        title, place = old.title, book.index(old)
+        book.remove(old)
     sheet = book.create_sheet(title, place)
     set_page(sheet)
     titles, cells = _columns(result)
@@ -59,6 +65,7 @@ def write_machine_lists(book: Any, table: PlanTable) -> None:
                     cell.border = _RULE
                     if k == len(heading):
                         cell.font = BOLD
+    return sheet
 
 
 def _remarks(result: Evaluation, machine: str, *, has_jobs: bool) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from openpyxl.formula import Tokenizer
@@ -13,6 +14,7 @@ from rsched.formats.plans.sheets import Sheet
 GONE = "#REF!"
 
 _CELLS = re.compile(r"(\$?[A-Z]{1,3})(\$?)(\d+)(?::(\$?[A-Z]{1,3})(\$?)(\d+))?")
+_ROWS = re.compile(r"()(\$?)(\d+):()(\$?)(\d+)")  # whole ones, whose corners have no column
 
 
 class End(NamedTuple):
@@ -31,11 +33,11 @@ Rewrite = Callable[[str | None, Ends], Ends]  # given the sheet that the referen
 
 
 def ends_of(text: str) -> Ends:
-    """Of a reference such as B2 or $B$2:C7. A name, or a whole row or column, has none."""
-    if not (found := _CELLS.fullmatch(text)):
+    """Of a reference such as B2, $B$2:C7 or 3:5. A name, or a whole column, has none."""
+    if not (found := _CELLS.fullmatch(text) or _ROWS.fullmatch(text)):
         return ()
     corners = (found.groups()[:3], found.groups()[3:])
-    return tuple(End(column, bool(dollar), int(row)) for column, dollar, row in corners if column)
+    return tuple(End(column, bool(dollar), int(row)) for column, dollar, row in corners if row)
 
 
 def text_of(ends: Ends) -> str:
@@ -71,6 +73,8 @@ class Holder(NamedTuple):
 
     Attributes
     ----------
+    place
+        In words, for a note.
     row
         Of its cell, if it is in one.
     area
@@ -79,6 +83,7 @@ class Holder(NamedTuple):
 
     formula: str
     replace: Callable[[str], None]
+    place: str
     row: int = 0
     area: Any = None
 
@@ -87,33 +92,42 @@ def holders(sheet: Sheet) -> Iterator[Holder]:
     """Its cells, links, validations, conditional formats, tables' columns, charts and names."""
     for cell in sheet._cells.values():
         if isinstance(cell.value, ArrayFormula):
-            yield from _attribute(cell.value, "text", row=cell.row)
+            yield from _attribute(cell.value, "text", f"{sheet.title}!{cell.coordinate}", row=cell.row)
         elif cell.data_type == "f":
-            yield from _attribute(cell, "value", row=cell.row)
-        yield from _attribute(cell.hyperlink, "location")
+            yield from _attribute(cell, "value", f"{sheet.title}!{cell.coordinate}", row=cell.row)
+        if cell.hyperlink:
+            yield from _attribute(cell.hyperlink, "location", f"the link in {sheet.title}!{cell.coordinate}")
     for validation in sheet.data_validations.dataValidation:
-        yield from _attribute(validation, "formula1", area=validation.sqref)
-        yield from _attribute(validation, "formula2", area=validation.sqref)
+        for name in ("formula1", "formula2") if validation.sqref else ():
+            place = f"the validation of {sheet.title}!{validation.sqref}"
+            yield from _attribute(validation, name, place, area=validation.sqref)
     for formatting in sheet.conditional_formatting:
+        place = f"the conditional format of {sheet.title}!{formatting.sqref}"
         for rule in formatting.rules:
             for k, formula in enumerate(rule.formula):
-                yield Holder(formula, partial(rule.formula.__setitem__, k), area=formatting.sqref)
+                yield Holder(formula, partial(rule.formula.__setitem__, k), place, area=formatting.sqref)
     for table in sheet.tables.values():
         for column in table.tableColumns:
-            yield from _attribute(column.calculatedColumnFormula, "attr_text", area=[table])
+            yield from _attribute(column.calculatedColumnFormula, "attr_text", f"the table {table.name}", area=[table])
     for series in (series for chart in sheet._charts for part in chart._charts for series in part.series):
         for data in (series.tx, series.cat, series.val, series.xVal, series.yVal):
             for kind in ("numRef", "strRef"):
-                yield from _attribute(getattr(data, kind, None), "f")
+                yield from _attribute(getattr(data, kind, None), "f", f"a chart on {sheet.title}")
     yield from names(sheet)
 
 
 def names(owner: Any) -> Iterator[Holder]:
     """The defined names of a sheet or a workbook."""
-    for name in owner.defined_names.values():
-        yield from _attribute(name, "value")
+    for title, name in owner.defined_names.items():
+        yield from _attribute(name, "value", f"the name {title}")
 
 
-def _attribute(owner: Any, name: str, row: int = 0, area: Any = None) -> Iterator[Holder]:
+def broken(book: Any) -> list[str]:
+    """The places of all that refers to what is gone."""
+    every = chain(names(book), *map(holders, book.worksheets))
+    return list(dict.fromkeys(holder.place for holder in every if GONE in holder.formula))
+
+
+def _attribute(owner: Any, name: str, place: str, row: int = 0, area: Any = None) -> Iterator[Holder]:
     if isinstance(formula := getattr(owner, name, None), str):
-        yield Holder(formula, partial(setattr, owner, name), row, area)
+        yield Holder(formula, partial(setattr, owner, name), place, row, area)

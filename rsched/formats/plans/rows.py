@@ -1,6 +1,7 @@
 """Moving the rows of a plan's sheet as a spreadsheet's cut and paste does, so that what refers to a cell follows it."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from openpyxl.formatting.formatting import ConditionalFormattingList
@@ -8,7 +9,18 @@ from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.formula import ArrayFormula
 
 from rsched.formats.plans.filled import filled_columns
-from rsched.formats.plans.references import GONE, Ends, Holder, ends_of, holders, names, rewritten, shifted, text_of
+from rsched.formats.plans.references import (
+    GONE,
+    Ends,
+    Holder,
+    broken,
+    ends_of,
+    holders,
+    names,
+    rewritten,
+    shifted,
+    text_of,
+)
 from rsched.formats.plans.sheets import Sheet
 
 
@@ -21,19 +33,26 @@ class RowMove:
         The new number of each job's row by its old one, or None for a job that leaves the plan.
     count
         The number of jobs afterwards.
+
+    Attributes
+    ----------
+    scattered
+        The ranges that stay where they are while cells move out of them.
     """
 
     def __init__(self, sheet: Sheet, first: int, jobs: Mapping[int, int | None], count: int) -> None:
         self._sheet = sheet
         self._first, self._last = first, first + count - 1
         self._old_first, self._old_last = min(jobs, default=first), max(jobs, default=first - 1)
+        self._jobs = sorted(jobs)
         self._rows = dict(jobs)
+        self.scattered: set[str] = set()
         free = self._last + 1
         for row in sorted({row for row, _ in sheet._cells if row >= first} - jobs.keys()):
             if row > self._old_last or any(cell.value is not None for cell in sheet[row]):
                 self._rows[row] = target = max(free, row + self._last - self._old_last)
                 free = target + 1
-        self.filled = list(filled_columns(sheet, sorted(jobs)))
+        self.filled = list(filled_columns(sheet, self._jobs))
 
     def drops(self, row: int) -> bool:
         """Whether the job of this old row leaves the plan."""
@@ -42,17 +61,21 @@ class RowMove:
     def apply(self) -> list[str]:
         """Move the cells with all that they have, and mend the references to them. Returns those that are broken."""
         sheet = self._sheet
-        broken_before = set(_broken(sheet.parent))
+        broken_before = set(broken(sheet.parent))
         for merged in [merged for merged in sheet.merged_cells.ranges if merged.max_row >= self._first]:
             sheet.unmerge_cells(merged.coord)
+        for column in self.filled:
+            column.clear(sheet, self._jobs)
         self.mend_references()
         self._move_cells()
         self._move_areas()
         for column in self.filled:
-            column.formula = self._mended(column.formula, is_local=True, shift=0)
+            column.mend(partial(self._mended, is_local=True, shift=0))
             kept = {target for row in column.exceptions if (target := self._rows[row])}
             column.fill(sheet, range(self._first, self._last + 1), kept)
-        return [place for place in _broken(sheet.parent) if place not in broken_before]
+        if not any(map(self.drops, self._jobs)):
+            return []
+        return [place for place in broken(sheet.parent) if place not in broken_before]
 
     def mend_references(self) -> None:
         """In all that holds one, anywhere in the workbook. Cells and areas must still be where they were."""
@@ -79,8 +102,13 @@ class RowMove:
                     area = CellRange(cell.value.ref)
                     area.shift(row_shift=target - area.min_row)
                     cell.value.ref = area.coord
-        for row in [row for row in sheet.row_dimensions if row >= self._first]:
-            del sheet.row_dimensions[row]  # or a filter would now hide other jobs
+        # Only a row's height goes along, or a filter would now hide other jobs.
+        heights = {
+            row: sheet.row_dimensions.pop(row).height for row in list(sheet.row_dimensions) if row >= self._first
+        }
+        for row, height in heights.items():
+            if height and (target := self._rows.get(row)):
+                sheet.row_dimensions[target].height = height
 
     def _move_areas(self) -> None:
         """Those of validations, conditional formats, filters and tables, and the print area."""
@@ -121,15 +149,28 @@ class RowMove:
         def rewrite(sheet: str | None, ends: Ends) -> Ends:
             is_ours = is_local if sheet is None else sheet.casefold() == self._sheet.title.casefold()
             if shift is not None and not all(end.is_fixed for end in ends):
-                return shifted(ends, shift)
+                return shifted(self._with_bottom_followed(ends) if is_ours else ends, shift)
             if not is_ours:
                 return ends
-            is_running = is_local and [end.is_fixed for end in ends] == [True, False] and ends[1].row == row
-            if is_running:  # as in O$2:O7, a total down to the formula's own row
-                return shifted(ends, (self._rows.get(row) or row) - row)
+            loose = [end.row for end in ends if not end.is_fixed]
+            if is_local and len(ends) == 2 and loose == [row]:  # a total to or from its own row, as in O$2:O7
+                return shifted(self._with_bottom_followed(ends), (self._rows.get(row) or row) - row)
             return self._followed(ends)
 
         return rewritten(formula, rewrite)
+
+    def _with_bottom_followed(self, ends: Ends) -> Ends:
+        """For a range with one loose end. A fixed one that is at or below the last job stays so."""
+        if ends[-1].is_fixed and ends[-1].row >= self._old_last:
+            return ends[0], ends[-1]._replace(row=self._bottom(ends[-1].row))
+        return ends
+
+    def _bottom(self, row: int) -> int:
+        """Where a range now ends that took in the last job. It keeps its distance from whatever comes below it."""
+        if row == self._old_last:
+            return self._last
+        below = min((old for old in self._rows if old >= row), default=row)
+        return max((self._rows.get(below) or below) - (below - row), self._last)
 
     def _followed(self, ends: Ends, *, is_area: bool = False) -> Ends:
         """A range over all jobs stays one, and rows that stay together are followed. Any other stays where it is."""
@@ -137,21 +178,12 @@ class RowMove:
             return ends
         top, bottom = ends[0].row, ends[-1].row
         if top <= self._old_first and bottom >= self._old_last and (len(ends) == 2 or is_area):
-            end = self._last if bottom == self._old_last else self._rows.get(bottom) or max(bottom, self._last)
-            return ends[0]._replace(row=min(top, self._first)), ends[-1]._replace(row=end)
+            return ends[0]._replace(row=min(top, self._first)), ends[-1]._replace(row=self._bottom(bottom))
         rows = [self._rows.get(row, row) for row in range(top, min(bottom, top + len(self._rows)) + 1)]
         if not (kept := sorted(filter(None, rows))):
             return ()
         if len(rows) <= bottom - top or kept[-1] - kept[0] >= len(kept):
+            if kept[0] < top or kept[-1] > bottom:
+                self.scattered.add(text_of(ends).replace("$", ""))
             return ends
         return tuple(end._replace(row=row) for end, row in zip(ends, (kept[0], kept[-1]), strict=False))
-
-
-def _broken(book: Any) -> list[str]:
-    """The cells whose formulas refer to what is gone."""
-    return [
-        f"{sheet.title}!{cell.coordinate}"
-        for sheet in book.worksheets
-        for cell in sheet._cells.values()
-        if cell.data_type == "f" and GONE in str(getattr(cell.value, "text", cell.value))
-    ]

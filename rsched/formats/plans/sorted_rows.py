@@ -11,13 +11,15 @@ from typing import Any
 
 from rsched.errors import quote
 from rsched.formats.cells.grid import Cell, name_of
-from rsched.formats.plans.entries import Entries, Entry
+from rsched.formats.plans.entries import PINNED, Entries, Entry
 
 log = logging.getLogger(__name__)
 
 # A column counts as sorted by if rows in a random order would be so less often than once in this many times. Where the
-# machines' rows are mixed, which moving a job by hand does not do, fewer will do.
+# machines' rows are mixed, which is seldom done by hand, fewer will do.
 _ODDS, _ODDS_IF_MIXED = 100, 5
+# A column with more equal cells only marks a few jobs, and those are just the ones that a planner moves up by hand.
+_MOST_EQUAL = 2 / 3
 
 
 def position_of(entry: Entry) -> float | None:
@@ -38,9 +40,11 @@ def in_running_order(entries: Entries) -> Entries:
         return entries
     is_mixed = len(list(groupby(entry.machine for entry in entries.rows))) > len(by_machine)
     blocks = [entries.rows] if is_mixed else list(by_machine.values())
+    least_odds = _ODDS_IF_MIXED if is_mixed else _ODDS
     for title in entries.header:
         columns = [[entry.cells.get(title, "") for entry in block] for block in blocks]
-        if _are_sorted(columns) and _log_odds(columns) > math.log(_ODDS_IF_MIXED if is_mixed else _ODDS):
+        is_of_marks = title == entries.titles.get(PINNED) or _are_mostly_equal(columns)
+        if not is_of_marks and _are_sorted(columns) and _log_odds(columns) > math.log(least_odds):
             position = quote(entries.titles["position"])
             log.warning(
                 "%s: the rows are sorted by %s, so the order is taken from %s", entries.name, quote(title), position
@@ -48,6 +52,11 @@ def in_running_order(entries: Entries) -> Entries:
             rows = [entry for own in by_machine.values() for entry in sorted(own, key=lambda e: position_of(e) or 0)]
             return replace(entries, rows=rows)
     return entries
+
+
+def _are_mostly_equal(columns: Sequence[Sequence[Cell]]) -> bool:
+    counts = Counter(_as_text(cell) for column in columns for cell in column)
+    return max(counts.values()) > _MOST_EQUAL * counts.total()
 
 
 def _are_sorted(columns: Sequence[Sequence[Cell]]) -> bool:

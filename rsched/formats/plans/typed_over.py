@@ -25,6 +25,7 @@ Values = dict[tuple[str, str], Any]  # of rsched's own cells, by job and field
 _FROM_THE_LIST = ("processing", "release_min", "release_max")
 _OWN = (*Slot._fields[3:], DUE_STATUS)
 _PROPERTY = "rsched cells "  # and a number
+_SHEET_PROPERTY = "rsched lists"
 _SUM_LENGTH, _PROPERTY_LENGTH = 4, 252  # characters; Excel keeps 255 of a property
 _MOST_JOBS = 5000
 _MOST_NOTES = 20
@@ -64,6 +65,25 @@ def remember(book: Any, values: Values) -> None:
         text = "".join(_checksum(key, value) for key, value in values.items())
         for number, start in enumerate(range(0, len(text), _PROPERTY_LENGTH), 1):
             properties.append(StringProperty(f"{_PROPERTY}{number}", text[start : start + _PROPERTY_LENGTH]))
+
+
+def remember_sheet(sheet: Sheet) -> None:
+    """Keep one checksum for the sheet that is all rsched's."""
+    properties = sheet.parent.custom_doc_props
+    properties.props = [one for one in properties if one.name != _SHEET_PROPERTY]
+    properties.append(StringProperty(_SHEET_PROPERTY, _sheet_checksum(sheet)))
+
+
+def is_typed_in(sheet: Sheet) -> bool:
+    """Whether that sheet differs from its checksum, if it has one."""
+    sums = [one.value for one in sheet.parent.custom_doc_props if one.name == _SHEET_PROPERTY]
+    return bool(sums) and _sheet_checksum(sheet) not in sums
+
+
+def _sheet_checksum(sheet: Sheet) -> str:
+    cells = sorted(sheet._cells.items())
+    content = [(spot, _plain(cell.value), bool(cell.comment)) for spot, cell in cells if cell.value is not None]
+    return hashlib.sha256(repr(content).encode()).hexdigest()
 
 
 def _typed(book: Any, table: PlanTable, old: Values, new: Values) -> Iterator[tuple[str, str]]:

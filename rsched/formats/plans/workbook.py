@@ -19,12 +19,12 @@ from rsched.formats.plans.backup import UNSEALED, is_sealed, sealed
 from rsched.formats.plans.entries import HEADING, PINNED, TO_FILL_IN
 from rsched.formats.plans.existing import Existing
 from rsched.formats.plans.extensions import losses, restore_validations
-from rsched.formats.plans.machine_lists import write_machine_lists
+from rsched.formats.plans.machine_lists import machine_lists, write_machine_lists
 from rsched.formats.plans.rows import RowMove
 from rsched.formats.plans.sheets import BOLD, ENTERED_DAY, SHOWN_DAY, Sheet, set_cell, set_page, time_format, widen
 from rsched.formats.plans.summary import summary_rows
 from rsched.formats.plans.table import PlanTable
-from rsched.formats.plans.typed_over import note_typed, own_values, remember
+from rsched.formats.plans.typed_over import is_typed_in, note_typed, own_values, remember, remember_sheet
 from rsched.model.instance import Instance
 from rsched.shop.timetable import Slot
 
@@ -47,7 +47,9 @@ def workbook(table: PlanTable, existing: Existing) -> bytes:
         _write_plan(book[existing.sheet], table)
         _write_summary(book, book[existing.sheet], table)
         if table.is_for_floor:
-            write_machine_lists(book, table)
+            if (old := machine_lists(book)) and is_typed_in(old):
+                _note_lost(str(existing.path), f"what was typed on the sheet {quote(old.title)}")
+            remember_sheet(write_machine_lists(book, table))
         for sheet in book:
             sheet.sheet_view.tabSelected = sheet.title == existing.sheet
         book[existing.sheet].sheet_state, book.active = "visible", book[existing.sheet]
@@ -100,6 +102,9 @@ def _write_plan(sheet: Sheet, table: PlanTable) -> None:
     table.note_losses(title for k, title in enumerate(table.old.header, 1) if k in computed)
     if broken := move.apply():
         log.warning("%s: a job has left the plan, so #REF! now stands in %s", table.old.name, listing(broken))
+    if move.scattered:
+        ranges = listing(sorted(move.scattered))
+        log.warning("%s: cells have moved out of %s with their jobs; check what refers to that", table.old.name, ranges)
     fields = {title: field for field, title in table.titles.items()}
     for k, title in enumerate(table.header, 1):
         is_new, field = k > len(table.old.header), fields.get(title)

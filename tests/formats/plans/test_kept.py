@@ -8,7 +8,9 @@ import openpyxl
 import pytest
 from openpyxl.chart import BarChart, Reference
 from openpyxl.formatting.rule import FormulaRule
+from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.formula import ArrayFormula
 
 import rsched
 from tests.formats.plans.floor import AGAIN, THREE, TURNED
@@ -69,6 +71,9 @@ def test_whatever_holds_a_reference_refers_to_what_it_did(again):
         (["=D2>$A$7", "=D3>$A$7", "=D4>$A$7"], [f"=D{row}>$A$8" for row in (2, 3, 4, 5)]),
         (["typed", "=D3", "=D4"], ["=D2", "=D3", "typed", "=D5"]),
         (["=Own!A2", "=Own!A3", "=Own!A4"], ["=Own!A4", "=Own!A3", "=Own!A2", None]),
+        ([f"=SUM(D{row}:D$4)" for row in (2, 3, 4)], [f"=SUM(D{row}:D$5)" for row in (2, 3, 4, 5)]),
+        (["=$A$7", "=R2+$A$7", "=R3+$A$7"], ["=$A$8", "=R2+$A$8", "=R3+$A$8", "=R4+$A$8"]),
+        (["ask Bob", "=C2", "=C3"], ["=C1", "=C2", "ask Bob", "=C4"]),
         (["=D3", None, None], [None, None, "=D3", None]),
     ],
 )
@@ -82,12 +87,70 @@ def test_a_formula_that_is_filled_down_stays_so(again, before, after):
     assert column(again(edit)[0], "R") == after
 
 
+def test_an_array_formula_is_filled_down_too(again):
+    def edit(book, plan):
+        for row in (2, 3, 4):
+            plan.cell(row, 18, ArrayFormula(f"R{row}", f"=MAX(IF($A$2:$A$4=A{row},$D$2:$D$4))"))
+
+    cells = [(cell.ref, cell.text) for cell in column(again(edit)[0], "R")]
+    assert cells == [(f"R{row}", f"=MAX(IF($A$2:$A$5=A{row},$D$2:$D$5))") for row in (2, 3, 4, 5)]
+
+
+@pytest.mark.parametrize(("jobs", "last"), [(TURNED, 5), ("job,release,M1\nA,08:00,5\n", 2)], ids=["more", "fewer"])
+def test_a_total_keeps_its_distance_from_the_jobs(again, jobs, last):
+    def edit(book, plan):
+        plan["D7"], plan["E7"] = "=SUM(D2:D6)", "=COUNT(D2:D900)"
+
+    plan = again(edit, jobs)[0]["Plan"]
+    assert [cell.value for cell in plan[last + 3][3:5]] == [f"=SUM(D2:D{last + 2})", "=COUNT(D2:D900)"]
+
+
+def test_a_whole_row_and_its_height_go_with_the_job(again):
+    def edit(book, plan):
+        book.create_sheet("Own")["A1"] = "=SUM(Plan!2:2)"
+        plan.row_dimensions[2].height = 60
+
+    book, _ = again(edit)
+    assert book["Own"]["A1"].value == "=SUM(Plan!4:4)"
+    assert [book["Plan"].row_dimensions[row].height for row in (2, 4)] == [None, 60]
+
+
+def test_every_reference_to_a_job_that_has_left_is_named(again):
+    def edit(book, plan):
+        validate(book.create_sheet("Own"), "B1", "Plan!$C$3")
+        plan.conditional_formatting.add("D2:D4", FormulaRule(formula=["D2>$D$3"]))
+        book.defined_names["hot"] = DefinedName("hot", attr_text="Plan!$J$3")
+
+    notes = again(edit, "job,release,M1\nA,08:00,5\nC,09:00,5\n")[1].stderr
+    assert "#REF! now stands in the name hot, the conditional format of Plan!D2:D3, the validation of Own!B1" in notes
+
+
+def test_a_range_that_cannot_follow_its_cells_is_named(again):
+    def edit(book, plan):
+        plan["P2"], plan["P3"] = "Ann", "Bob"
+        validate(plan, "N2:N4", "$P$2:$P$3")
+        for row in (2, 3, 4):
+            plan.cell(row, 18, f"=SUM(D{row}:D{row + 1})")
+
+    notes = again(edit, "job,release,M1\nA,08:00,5\nC,09:00,5\nB,10:00,5\n")[1].stderr
+    assert "cells have moved out of P2:P3 with their jobs" in notes
+
+
+@pytest.mark.parametrize(("title", "usual"), [("pinned", ""), ("class", "B"), ("remark", "")])
+def test_a_marked_job_that_was_moved_to_the_top_is_no_sort(write, title, usual):
+    instance = rsched.Instance.from_arrays([0] * 10, [0] * 10, [[1, 1]] * 10)
+    rows = "".join(f"M{1 + k // 5},{1 + k % 5},J{k + 1},{usual}\n" for k in range(9))
+    with pytest.raises(rsched.InputError, match="its row comes after a later one"):
+        rsched.read_plan(write("plan.csv", f"machine,position,job,{title}\nM2,5,J10,A\n{rows}"), instance)
+
+
 def test_a_drop_down_as_excel_saves_it_is_kept_and_the_rest_is_named(cli, write):
     cli("plan", write("f.csv", THREE), "--out", "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
     book.create_sheet("Own")
     book["Plan"].merge_cells("T2:U2")
     book["Summary"]["H2"], book["Summary"]["A60"] = "mine", "and mine"
+    book["By machine"]["H4"] = "call first"
     book.save("first.xlsx")
     with zipfile.ZipFile("first.xlsx") as old, zipfile.ZipFile("plan.xlsx", "w") as new:
         for name in old.namelist():
@@ -97,6 +160,7 @@ def test_a_drop_down_as_excel_saves_it_is_kept_and_the_rest_is_named(cli, write)
     notes = cli("plan", write("f.csv", TURNED), *AGAIN).stderr
     assert validations(openpyxl.load_workbook("plan.xlsx")["Plan"]) == {"R2:R5": "Own!$A$1:$A$2"}
     assert all(lost in notes for lost in ("sparklines", "the merging of T2:U2", "H2, A60 on the sheet 'Summary'"))
+    assert "what was typed on the sheet 'By machine'" in notes
     assert "lacks" not in cli("plan", "f.csv", *AGAIN).stderr
 
 
