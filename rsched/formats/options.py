@@ -31,6 +31,10 @@ EMPTY = "empty"  # in `weights`, the word for a cell that has none
 Time = str | datetime | time | float
 
 
+class MisfitError(InputError):
+    """The options do not fit the table, which may well be sound."""
+
+
 @dataclass(frozen=True)
 class Option:
     """How an option is typed, and what it does.

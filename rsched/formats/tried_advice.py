@@ -16,7 +16,7 @@ from dataclasses import replace
 from typing import Any
 
 from rsched.errors import InputError
-from rsched.formats.options import OPTIONS, ReadOptions
+from rsched.formats.options import OPTIONS, MisfitError, ReadOptions
 from rsched.model.instance import Instance
 
 Read = Callable[[ReadOptions], Instance]
@@ -120,7 +120,7 @@ class _Trials:
                 for way in self._completed(one, options, steps - 1)
                 if _names(way).isdisjoint(given)
             ]
-            if not ways:
+            if not (ways or isinstance(error, MisfitError)):
                 self._faults.append(error)
             return ways[:_MOST_WAYS]
         return [advice]

@@ -22,10 +22,10 @@ from rsched.formats.jobs.proposals import (
     propose_release,
     release_choices,
     speaks_of_length,
-    uncertain_times,
 )
-from rsched.formats.jobs.spans import in_order, is_dated, least_and_most, start_and_end
+from rsched.formats.jobs.spans import in_order, is_dated, start_and_end
 from rsched.formats.jobs.table import LOOKED_AT, Column, in_series, naming, titled, titles
+from rsched.formats.jobs.uncertain import IS_AN_INTERVAL, intervals_as_times, is_interval
 from rsched.formats.options import LONG, MACHINES_BY_JOBS, ONE_DURATION
 
 Causes = Iterator[str]
@@ -187,25 +187,15 @@ def _start_and_end(mapping: ColumnMapping) -> Causes:
     wrong, others = [column for column in times if column in ends], [column for column in times if column not in ends]
     if wrong or not times or not (releases or mapping.options.release or mapping.duration or in_series(others)):
         ways = [f"if a job takes the time between them, use {naming('--duration', *ends)}"]
-        if others and (not releases or ends[0] in releases):
+        if in_series(others) and not releases:
+            ways.insert(0, release_choices(mapping, ends))
+        elif others and (not releases or ends[0] in releases):
             heads = "head them release_min and release_max"  # an option would make machines of any other numbers
             window = f"use {naming('--release', *ends)}" if in_series(others) else heads
             ways.insert(0 if in_series(others) else 1, f"if they bound its arrival, {window}")
         if others:
             ways.append(f"or else use {naming('--ignore', *(column for column in ends if column not in releases))}")
         yield f"{ends[0]} and {ends[1]} seem to be a start and an end; {'; '.join(ways)}"
-
-
-def _intervals_of_times(mapping: ColumnMapping) -> Causes:
-    """As in M1_min and M1_max."""
-    if mapping.options.duration or mapping.options.machines is not None:
-        return
-    columns = [*mapping.guessed_times, *mapping[Role.DURATION], *(c for c in mapping.rest if c.header.hints_at_time)]
-    pairs = [pair for pair in least_and_most(columns) if not is_point_in_time(pair[0]) and in_order(mapping, *pair)]
-    pairs = [(low, high) for low, high in pairs if low.has_amounts and high.has_amounts]
-    has_release = mapping[Role.RELEASE] or mapping.options.release
-    if pairs and (has_release or pairs[1:] or pairs[0][0].header.hints_at_time):  # or else one pair may be the release
-        yield uncertain_times(pairs)
 
 
 def _releases_as_times(mapping: ColumnMapping) -> Causes:
@@ -315,10 +305,16 @@ def _text_as_times(mapping: ColumnMapping) -> Causes:
         if column.has_amounts:
             cause += "; a date belongs in the release columns, with the time"
             cause += f"; if these are due dates, use {naming('--due', column)}"
+        elif _holds_intervals(mapping, column):
+            cause = IS_AN_INTERVAL
         elif len(numbers) == 1 and _may_name_machines(column):
             named = f"{propose_duration(mapping, numbers)} {naming('--machines', column)}"
             cause += f"; if it names machines, use {named}"
-        if column is wrong[-1]:
+        elif mapping.job is None and column.is_unique:
+            cause += f"; if it names the jobs, use {naming('--job', column)}"
+        if column is wrong[-1] and not numbers:
+            cause += mapping.listing()
+        elif column is wrong[-1]:
             without = naming("--ignore", *wrong)
             if len(numbers) == 1 and speaks_of_length(numbers[0]):  # or it would be read as a machine
                 without = f"{naming('--duration', *numbers)} {without}"
@@ -326,6 +322,13 @@ def _text_as_times(mapping: ColumnMapping) -> Causes:
         problems.add(column.fault(next(k for k, cell in enumerate(column.cells) if not is_blank(cell)), cause))
     problems.check()
     return iter(())
+
+
+def _holds_intervals(mapping: ColumnMapping, column: Column) -> bool:
+    """Of processing times. With no release, a column that nothing shows to be a machine may hold its windows."""
+    is_machine = mapping.picked or column in in_series(mapping[Role.TIMES])
+    has_release = mapping[Role.RELEASE] or mapping.options.release
+    return bool(is_machine or has_release) and is_interval(next(c for c in column.filled if not is_blank(c)))
 
 
 def _may_name_machines(column: Column) -> bool:
@@ -399,7 +402,7 @@ _CHECKS = (
     _steps_in_rows,
     _repeated_jobs,
     _unnamed_jobs,
-    _intervals_of_times,
+    intervals_as_times,
     _start_and_end,
     _releases_as_times,
     _asked_layout,

@@ -10,7 +10,7 @@ from rsched.formats.headers.names import Names
 from rsched.formats.jobs.mapping import BY_FORM, ColumnMapping, Role
 from rsched.formats.jobs.spans import is_dated, time_between
 from rsched.formats.jobs.table import Column, JobTable, titled, titles
-from rsched.formats.options import ReadOptions
+from rsched.formats.options import MisfitError, ReadOptions
 
 
 def given_roles(table: JobTable, options: ReadOptions) -> ColumnMapping:
@@ -25,7 +25,7 @@ def given_roles(table: JobTable, options: ReadOptions) -> ColumnMapping:
     counts = Counter(column for role in mapping.roles if role != Role.START for column in mapping[role])
     counts.update(column for column in mapping[Role.START] if column not in mapping[Role.RELEASE])
     if twice := [column for column, count in counts.items() if count > 1]:
-        raise mapping.refusal(f"the options give {titled(twice)} two roles")
+        raise MisfitError(*mapping.refusal(f"the options give {titled(twice)} two roles").problems)
     return mapping
 
 
@@ -71,7 +71,8 @@ def _each(mapping: ColumnMapping, names: Sequence[str], option: str) -> list[Col
         names = [name.strip() for name in next(csv.reader([printable(names[0])], skipinitialspace=True))] or names
     found = [_named(mapping, [name], option) for name in names]
     if unclear := next((columns for columns in found if columns[1:]), None):
-        raise mapping.refusal(f"{option} could mean any of {titled(unclear)}; give each a title of its own")
+        cause = f"{option} could mean any of {titled(unclear)}; give each a title of its own"
+        raise MisfitError(*mapping.refusal(cause).problems)
     return [columns[0] for columns in found]
 
 

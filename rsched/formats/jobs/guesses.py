@@ -7,9 +7,10 @@ from rsched.errors import quote, suggest
 from rsched.formats.cells.contents import counts_up, is_amount
 from rsched.formats.headers.header import LAST_RESORT, header, surest
 from rsched.formats.jobs.mapping import BY_CELLS, BY_HEADER, ColumnMapping, Role
-from rsched.formats.jobs.proposals import looks_like_release, release_choices, uncertain_times
-from rsched.formats.jobs.spans import has_times_of_day, is_dated, least_and_most
+from rsched.formats.jobs.proposals import looks_like_release, release_choices
+from rsched.formats.jobs.spans import has_times_of_day, is_dated
 from rsched.formats.jobs.table import Column, in_series, naming, titled, titles
+from rsched.formats.jobs.uncertain import bounding, uncertain_times
 from rsched.formats.options import JOBS_BY_MACHINES, LONG, ONE_DURATION
 
 BY_IDS = "as it comes first, and holds ids"
@@ -42,11 +43,15 @@ def _releases(mapping: ColumnMapping) -> ColumnMapping:
 
 
 def _unclear_interval(mapping: ColumnMapping, lo: list[Column], hi: list[Column], fixed: list[Column]) -> str:
+    has_other_times = mapping.duration or mapping.picked or _numbers(mapping) or _headed_durations(mapping)
+    if len(fixed) == 1 and not has_other_times and (pairs := bounding(mapping, lo + hi)):  # as in release, min, max
+        return uncertain_times(*pairs[0], f"{naming('--release', *fixed)} {naming('--duration', pairs[0][1])}")
     if (found := lo + hi + fixed)[1:]:
         example = lo[:1] + hi[:1] if lo and hi else (fixed + hi)[:2] if hi else found[:1]
+        alone = f" or {naming('--release', *fixed)}" if len(fixed) == 1 and example != fixed else ""
         return (
             f"cannot tell the release interval from the columns {titled(found)}; "
-            f"name its ends, or the one column of a fixed date, as in {naming('--release', *example)}"
+            f"name its ends, or the one column of a fixed date, as in {naming('--release', *example)}{alone}"
         )
     missing = "release_max" if lo else "release_min"
     others = [c for c in mapping.rest if c.has_amounts and not (c.header.role or c.header.hints_at_deadline)]
@@ -120,8 +125,8 @@ def _duration(mapping: ColumnMapping) -> ColumnMapping:
             either = f"{naming('--duration', found[0])}, or else {naming('--machines', *numbers)}"
             raise mapping.refusal(f"the times may be in {found[0]} or in {numbers[0]}; use {either}")
     if found[1:] and not mapping.picked:
-        if pairs := least_and_most(found):
-            raise mapping.refusal(uncertain_times(pairs))
+        if pairs := bounding(mapping, found):
+            raise mapping.refusal(uncertain_times(*pairs[0], naming("--duration", pairs[0][1])))
         example = naming("--duration", found[0])
         raise mapping.refusal(f"any of {titled(found)} could be the duration; pick one, as in {example}")
     return mapping if found[1:] else mapping.assign(Role.DURATION, found, BY_HEADER)

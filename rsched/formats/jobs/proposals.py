@@ -54,15 +54,6 @@ def propose_duration(mapping: ColumnMapping, columns: Sequence[Column]) -> str:
     return "--duration COLUMN"
 
 
-def uncertain_times(pairs: Sequence[tuple[Column, Column]]) -> str:
-    """The refusal of columns that give the least and the most of a processing time."""
-    (low, high), longest = pairs[0], naming("--ignore", *(low for low, _ in pairs))
-    return (
-        f"{low} and {high} seem to bound a processing time, which is a different problem: here only releases are "
-        f"uncertain, and processing times must be certain; to plan for the longest, use {longest}"
-    )
-
-
 def is_point_in_time(column: Column) -> bool:
     """Whether the column says when, and so not for how long."""
     title = column.header

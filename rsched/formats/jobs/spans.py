@@ -21,17 +21,6 @@ from rsched.model.ticks import MICRO
 Reader = Callable[[Cell], Any]
 
 _DAY = timedelta(days=1)
-_MOST = {  # the words for the other end
-    "min": ("max",),
-    "minimum": ("maximum",),
-    "lo": ("hi", "up"),
-    "low": ("high", "up"),
-    "lower": ("upper",),
-    "lb": ("ub",),
-    "best": ("worst",),
-    "optimistic": ("pessimistic",),
-    "shortest": ("longest",),
-}
 
 
 def are_clock_times(cells: Sequence[Cell]) -> bool:
@@ -109,17 +98,6 @@ def start_and_end(mapping: ColumnMapping, columns: Sequence[Column]) -> tuple[Co
         if start and not is_window and in_order(mapping, start, end, slips=len(end.cells) // 3):
             return start, end
     return None
-
-
-def least_and_most(columns: Sequence[Column]) -> list[tuple[Column, Column]]:
-    """The pairs whose titles differ only in words such as 'min' and 'max'."""
-    by_words = {tuple(word.casefold() for word in column.header.words): column for column in columns}
-    pairs = []
-    for words, column in by_words.items():
-        for k, word in enumerate(words):
-            others = (by_words.get((*words[:k], most, *words[k + 1 :])) for most in _MOST.get(word, ()))
-            pairs += [(column, other) for other in others if other and len(words) > 1]
-    return pairs
 
 
 def in_order(mapping: ColumnMapping, first: Column, last: Column, slips: int = 0) -> bool:

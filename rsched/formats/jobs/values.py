@@ -20,6 +20,7 @@ from rsched.formats.jobs.details import details
 from rsched.formats.jobs.mapping import ColumnMapping, Reading, Role
 from rsched.formats.jobs.spans import are_clock_times, is_dated, moment_reader, read_cell, read_spans, release_ends
 from rsched.formats.jobs.table import ABSENT, Column, naming, titles
+from rsched.formats.jobs.uncertain import IS_AN_INTERVAL, is_interval
 from rsched.formats.jobs.warnings import about_minutes, about_night, about_numbers
 from rsched.formats.shop.nights import night_shift
 from rsched.formats.shop.options import with_shop
@@ -127,10 +128,8 @@ class ValueReader:
         try:
             return self._numbers.read(cell) or _ZERO
         except ValueError as error:
-            if window_in(cell):
-                raise ValueError(
-                    "is an interval, which is a different problem: processing times must be certain"
-                ) from None
+            if is_interval(cell):
+                raise ValueError(IS_AN_INTERVAL) from None
             is_mark = length is None and (name_of(cell) == "-1" or not any(map(str.isdigit, name_of(cell))))
             raise ValueError(f"{error}; {_BLANK_IT}" if is_mark and self._reading.machines[1:] else error) from None
 

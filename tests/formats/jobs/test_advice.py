@@ -30,7 +30,7 @@ OPTIONS = [
     ("job,arrival_min,duration_min / a,5,15", "", {"--release arrival_min": "duration_min: a 5 15"}),
     ("job,release,latest,M1 / a,0,1,6", "", {"--release release,latest": "M1: a 0-1 6"}),
     ("job,release,arrival,M1 / a,0,1,6", "", {"--release release": "M1: a 0 6"}),
-    ("job,release,p_min,p_max / a,0,5,7", "", {"--ignore p_min": "p_max: a 0 7"}),
+    ("job,release,p_min,p_max / a,0,5,7", "", {"--duration p_max": "p_max: a 0 7"}),
     (
         "job,release,print_time,grams / a,0,5,40",
         "",
@@ -81,7 +81,7 @@ OPTIONS = [
     ("job,time,VM / a,5,V1 / b,6,V2", "--count 2", {"--ignore VM": "M1 M2: a 0 5 5; b 0 6 6"}),
     ("job,day,arrival,M1 / a,Mon,8:00,5 / b,Tue,7:00,6", "", {"--ignore day": "M1: a 480 5; b 420 6"}),
     ("job,Datum,Uhrzeit,M1 / a,13.1.2027,8:00,5", "", {"--release Datum,Uhrzeit": "M1: a 480 5"}),
-    ("job,release,optimistic,pessimistic / a,0,5,9", "", {"--duration optimistic": "optimistic: a 0 5"}),
+    ("job,release,optimistic,pessimistic / a,0,5,9", "", {"--duration pessimistic": "pessimistic: a 0 9"}),
     (
         "Job,1,2 / M1,6,8",
         "",

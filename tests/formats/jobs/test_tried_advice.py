@@ -105,11 +105,56 @@ def test_a_third_scenario_is_no_machine():
 
 
 @pytest.mark.parametrize(
-    "titles", ["M1_min,M1_max", "Saw (min),Saw (max)", "p_lo,p_hi", "duration_min,duration_max", "min time,max time"]
+    "titles",
+    [
+        *("M1_min,M1_max", "Saw (min),Saw (max)", "p_lo,p_hi", "duration_min,duration_max", "min time,max time"),
+        *("min,max", "low,high", "lb,ub", "shortest,longest", "pmin,pmax", "p-,p+", "pL,pU", "p_j^L,p_j^U"),
+        *("duration from,duration to", "Dauer von,Dauer bis", "Durée mini,Durée maxi", "optimistic,pessimistic"),
+    ],
 )
 def test_an_interval_of_processing_times_is_a_different_problem(titles):
     text = f"job,release,{titles} / a,0,10,14 / b,2,10,12"
-    assert "processing times must be certain" in refusal(text)
+    message = refusal(text)
+    assert "processing times must be certain" in message
+    assert read(text, offers(message)[0]).processing.tolist() == [[14], [12]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "job,p_lo,p_hi / a,10,14 / b,10,12",
+        "task,release,optimistic,most likely,pessimistic / a,0,10,12,15",
+        "job,release,Saw,,Drill, / ,,min,max,min,max / a,0,10,15,4,6",
+        "job,arrival,duration / a,08:00,10-15 / b,08:30,20-25",
+        "job,release,duration / a,0,10 ± 2 / b,5,22 ± 3",
+        "job,M1,M2 / a,10-15,12-14 / b,22-30,8-9",
+        "job,release,Saw,Drill / a,0,10-15,12 / b,5,22-30,8",
+        '{"machines": 3, "jobs": [{"job": "a", "release": 0, "duration": {"min": 10, "max": 15}}]}',
+        '[{"job": "a", "release": 0, "processing": {"M1": {"min": 10, "max": 15}}}]',
+        '[{"job": "a", "processing": {"M1": [10, 15]}}, {"job": "b", "processing": {"M1": [3, 4]}}]',
+        '{"p_min": [[1, 2], [3, 4], [5, 6]], "p_max": [[2, 3], [4, 6], [7, 8]], "release": [0, 1, 2]}',
+    ],
+)
+def test_so_is_one_in_any_other_form(text):
+    message = refusal(text)
+    assert "processing times must be certain" in message.splitlines()[0]
+    assert "mend this first" not in message
+    assert "--machines Saw" not in message
+
+
+def test_machines_may_be_named_like_an_intervals_ends():
+    assert read("job,release,Dock L,Dock U / a,0,10,14 / b,2,10,12", "").m == 2
+    assert read("job,release,low,high / a,0,10,14 / b,2,12,10", "").m == 2
+    assert "--machines low,high" in offers(refusal("job,release,low,high / a,0,10,14 / b,2,10,12"))
+
+
+def test_a_start_and_an_end_beside_machines_are_each_offered_alone_first():
+    message = refusal("Truck,Gate in,Gate out,Dock A,Dock B / T1,08:00,08:40,30,35 / T2,08:30,09:20,40,45")
+    assert offers(message)[:3] == [
+        '--release "Gate in" --ignore "Gate out"',
+        '--release "Gate out" --ignore "Gate in"',
+        '--release "Gate in,Gate out"',
+    ]
 
 
 @pytest.mark.parametrize("row", ["[1,2]", '{"a,[":"\\\\","b":"\\"]"}', "7"])
@@ -129,7 +174,3 @@ def test_a_date_is_offered_with_its_times_of_day():
 
 def test_words_that_lead_up_to_advice_go_with_it():
     assert "Add a header such as job,release,M1,M2\n" in refusal("3,5 / 4,-2 / 1,2")
-
-
-def test_an_interval_in_a_cell_is_a_different_problem_too():
-    assert "processing times must be certain" in refusal("job,arrival,duration / a,08:00,10-15 / b,08:30,20-25")

@@ -9,6 +9,7 @@ from rsched.formats.headers.header import header
 from rsched.formats.headers.names import key_of
 from rsched.formats.jobs.sources.json_matrix import Outline, is_of_releases, is_times, lists_table, numbered_columns
 from rsched.formats.jobs.table import JobTable
+from rsched.formats.jobs.uncertain import IS_AN_INTERVAL, least_and_most
 from rsched.formats.options import ReadOptions
 from rsched.formats.source import faults_at
 from rsched.limits import MAX_MACHINES
@@ -154,7 +155,9 @@ def _choices(where: str, key: str, choices: list[dict[str, Any]]) -> dict[str, A
 
 def _times(where: str, times: dict[str, Any] | list[Any], listed: list[str] | None) -> list[tuple[str, Any]]:
     if isinstance(times, dict):
-        for machine in times:
+        for machine, time in times.items():
+            if isinstance(time, dict) and any(least_and_most(list(time))):
+                raise InputError(f"{where}: the time on {quote(machine)} {IS_AN_INTERVAL}")
             if listed is not None and clean(machine) not in listed:
                 raise InputError(f"{where}: unknown machine {quote(machine)}{suggest(machine, listed)}")
         return [(clean(machine), time) for machine, time in times.items()]

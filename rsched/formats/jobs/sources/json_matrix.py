@@ -12,6 +12,7 @@ from rsched.formats.headers.header import header, series_of
 from rsched.formats.headers.names import key_of
 from rsched.formats.jobs.sources.bare_matrix import EITHER_WAY
 from rsched.formats.jobs.table import Column, JobTable
+from rsched.formats.jobs.uncertain import least_and_most, uncertain_times
 from rsched.formats.options import JOBS_BY_MACHINES, MACHINES_BY_JOBS, ReadOptions
 from rsched.model.instance import numbered
 
@@ -95,6 +96,9 @@ def _lists(name: str, document: dict[str, Any], jobs: Any, options: ReadOptions)
     else:
         matrices = [key for key in matrices if not (key in taken or header(key).role or is_of_releases(key))]
         matrices = list(filter(is_times, matrices)) if any(map(is_times, lists)) else matrices
+    for low, high in least_and_most(matrices):
+        longest = advice("--duration", matrices[high])
+        raise InputError(f"{name}: {uncertain_times(quote(matrices[low]), quote(matrices[high]), longest)}")
     if matrices[1:] or (matrices and not (options.duration or is_times(matrices[0]))):
         raise InputError(f"{name}: say which key holds the times, as in {advice('--duration', matrices[0])}")
     return {key: value for key, value in lists.items() if key not in matrices}, next(iter(matrices), None)
