@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import importlib
 import os
 import signal
@@ -76,6 +77,7 @@ def _main(name: str, descriptor: str, parent: str) -> None:
     os.set_inheritable(int(descriptor), False)
     connection = Connection(int(descriptor))
     os.register_at_fork(after_in_child=connection.close)  # or a plugin's child would hide this process's death
+    gc.set_threshold(50_000)  # or loading Numba is slowed by searches for garbage among its many lasting objects
     module, function = name.split(":")
     with contextlib.suppress(EOFError, ConnectionError):
         getattr(importlib.import_module(module), function)(connection)

@@ -29,7 +29,7 @@ class SimulatedShop:
         self.origin, self.shifts = FRIDAYS[seed % 3], PATTERNS[seed % 5]
         self.closed = {self.origin.date() + timedelta(day) for day in rng.sample(range(8), rng.choice([0, 1, 2]))}
         self.is_open, self.finish = cache(self.is_open), cache(self.finish)
-        self.working, self.finish_on = cache(self.working), cache(self.finish_on)
+        self.finish_on, self.worked = cache(self.finish_on), [0]
         self.is_hour_within = cache(self.is_hour_within)
         step = rng.choice([1, 60, 60])  # whole hours often meet an opening or a closing exactly
 
@@ -90,7 +90,10 @@ class SimulatedShop:
         return self.finish(minute, length)
 
     def working(self, end):
-        return sum(map(self.is_open, range(end)))
+        """The open minutes before it. Each minute is looked at once."""
+        while len(self.worked) <= end:
+            self.worked.append(self.worked[-1] + self.is_open(len(self.worked) - 1))
+        return self.worked[max(end, 0)]
 
     def first_job_ends(self):
         if self.finished is not None:

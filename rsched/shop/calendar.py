@@ -118,6 +118,7 @@ class Calendar:
         return weekday * DAY * MICRO + self._clock.summer_time(Fraction(time, self._unit)) // MICROSECOND
 
     def _clock_changes(self, first: int, last: int) -> Iterator[int]:
-        for start, end in pairwise(range(first, last + 1, _WEEK)):
-            if (lead := self._lead(start)) != self._lead(end):
+        leads = ((time, self._lead(time)) for time in range(first, last + 1, _WEEK))
+        for (start, lead), (end, next_lead) in pairwise(leads):
+            if lead != next_lead:
                 yield start + bisect_left(range(start, end), True, key=lambda time: self._lead(time) != lead)

@@ -4,6 +4,7 @@ import ast
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -16,6 +17,8 @@ from rsched.cli.main import main
 from rsched.experiment.config import read_config
 from rsched.formats.options import OPTIONS
 from rsched.model.objectives import OBJECTIVES
+from rsched.solvers.optimize.jit import KERNELS
+from rsched.solvers.optimize.warmup import warm_up
 from tests.support import COMMAND, DATA, ROOT
 
 DISJOINT = DATA / "golden" / "disjoint.csv"
@@ -110,14 +113,28 @@ def test_light_commands_load_nothing_heavy(arguments, absent):
 
 def test_kernels_compile_once_even_where_numba_can_cache_nowhere(tmp_path):
     # As on a read-only install with no home: only a folder that is named outright will do.
-    code = f"""
+    nowhere = """
 from numba.core import caching
 caching.CacheImpl._locator_classes = caching.CacheImpl._locator_classes[:1]
-import rsched
-print(rsched.solve(rsched.read({str(DISJOINT)!r})).status)
 """
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    first, second = (python(code, env=environment | {"TMPDIR": str(tmp_path)}) for _ in range(2))
+    environment["TMPDIR"] = str(tmp_path)
+    # All kernels but one are put into that folder beforehand, as compiling them takes long.
+    listing = """
+from rsched.solvers.optimize import jit, warmup
+for kernel in jit.KERNELS:
+    print(kernel.__qualname__, kernel.stats.cache_path)
+"""
+    folders = dict(line.split(" ", 1) for line in python(nowhere + listing, env=environment).stdout.splitlines())
+    assert all(Path(folder).is_relative_to(tmp_path) for folder in folders.values())
+    warm_up()
+    for kernel in KERNELS:
+        if kernel.__qualname__ in folders and kernel.__name__ != "_dispatch":
+            for path in Path(kernel.stats.cache_path).glob(f"*.{kernel.__qualname__}-*"):
+                shutil.copy(path, folders[kernel.__qualname__])
+
+    solving = f"import rsched; print(rsched.solve(rsched.read({str(DISJOINT)!r})).status)"
+    first, second = (python(nowhere + solving, env=environment) for _ in range(2))
     assert first.stdout == second.stdout == "optimal\n"
     assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
 

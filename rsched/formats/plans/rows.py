@@ -103,12 +103,10 @@ class RowMove:
                     area.shift(row_shift=target - area.min_row)
                     cell.value.ref = area.coord
         # Only a row's height goes along, or a filter would now hide other jobs.
-        heights = {
-            row: sheet.row_dimensions.pop(row).height for row in list(sheet.row_dimensions) if row >= self._first
-        }
-        for row, height in heights.items():
-            if height and (target := self._rows.get(row)):
-                sheet.row_dimensions[target].height = height
+        dimensions = {row: sheet.row_dimensions.pop(row) for row in list(sheet.row_dimensions) if row >= self._first}
+        for row, old in dimensions.items():
+            if old.height and (target := self._rows.get(row)):
+                sheet.row_dimensions[target].height = old.height
 
     def _move_areas(self) -> None:
         """Those of validations, conditional formats, filters and tables, and the print area."""
