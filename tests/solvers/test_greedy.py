@@ -52,4 +52,5 @@ def test_sums_of_gaps_do_not_overflow(name):
     instance = rsched.Instance.from_arrays([0] * 40, [0.000001] * 40, [[14_000_000_000] * 2] * 20 + [[1, 2]] * 20)
     long = rsched.Instance.from_arrays([0] * 40, [0.000001] * 40, [[28_000_000_000]] * 40)
     for case in (instance, long):
-        assert list(map(list, rsched.solve(case, name).schedule.sequences)) == Paper.of(case).greedy(name)
+        in_ticks = Paper(case.release_min.tolist(), case.release_max.tolist(), case.processing.tolist())
+        assert list(map(list, rsched.solve(case, name).schedule.sequences)) == in_ticks.greedy(name)

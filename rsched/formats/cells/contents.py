@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from rsched.formats.cells.grid import Cell, name_of, narrow
 from rsched.formats.cells.numbers import looks_numeric
@@ -22,6 +23,7 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and narrow(cell).lower() in _CANNOT_RUN
 
 
+@lru_cache(2**14, typed=True)  # the search for the header asks about the same cells again and again
 def is_amount(cell: Cell) -> bool:
     """Whether the cell is a number, a time or a length of time."""
     return looks_numeric(cell) or looks_like_time(cell) or duration_of(cell) is not None

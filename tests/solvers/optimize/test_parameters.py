@@ -3,6 +3,7 @@
 import logging
 import re
 from dataclasses import fields
+from functools import cache
 
 import numpy as np
 import pytest
@@ -28,17 +29,21 @@ def test_the_optimum_is_the_same_without_any_one_method(switch):
         assert (found[1].value, found[1].status) == (found[0].value, "optimal")
 
 
+@cache
+def outcome(kind, **options):
+    if kind == "near":
+        times = np.random.default_rng(0).integers(1000, 1101, (200, 10))
+        instance = rsched.Instance.from_arrays([0] * 200, [0] * 200, times)
+    else:
+        instance = ShopDataset("test", kind, decimals=2).instance(1, 1, 10, 100)
+    result = rsched.solve(instance, objective="makespan", iterations=600_000, options=options)
+    return result.schedule, result.lower_bound
+
+
 @pytest.mark.parametrize("name", [field.name for field in fields(Parameters)])
 def test_each_parameter_changes_the_run(name):
-    shops = [ShopDataset("test", family, decimals=2).instance(1, 1, 10, 100) for family in ("correlated", "types")]
-    near = rsched.Instance.from_arrays([0] * 200, [0] * 200, np.random.default_rng(0).integers(1000, 1101, (200, 10)))
-
-    def outcome(instance, **options):
-        result = rsched.solve(instance, objective="makespan", iterations=600_000, options=options)
-        return result.schedule, result.lower_bound
-
     changed = {name: False if name in SWITCHES else 0.1}
-    assert any(outcome(instance, **changed) != outcome(instance) for instance in (*shops, near))
+    assert any(outcome(kind, **changed) != outcome(kind) for kind in ("correlated", "types", "near"))
 
 
 @pytest.mark.parametrize(

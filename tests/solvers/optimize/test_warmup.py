@@ -34,8 +34,9 @@ def compiles(tmp_path):
     shutil.copytree(Path(rsched.__file__).parent, tmp_path / "rsched", ignore=shutil.ignore_patterns("*.nb?"))
     environment = {name: value for name, value in os.environ.items() if name not in ("NUMBA_CACHE_DIR", "PYTHONPATH")}
     script = (
+        "import gc; gc.disable();"
         "from rsched.solvers.optimize import warmup; from rsched.solvers.optimize.search.starts import _dispatch;"
-        "print(warmup.Incumbent(warmup._problem()).value, len(_dispatch.stats.cache_misses))"
+        "print(warmup.Incumbent(warmup._problem()).value, len(_dispatch.stats.cache_misses)); gc.freeze()"
     )
 
     def run(most_bytes=resource.RLIM_INFINITY, first=""):
