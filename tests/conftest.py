@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from rsched.cli.main import main
+from rsched.experiment import runner
 from rsched.solvers.registry import ALGORITHMS
 from tests.support import rows_of
 
@@ -30,6 +31,12 @@ def _isolated(tmp_path, monkeypatch):
     yield
     ALGORITHMS.clear()
     ALGORITHMS.update(before)
+
+
+@pytest.fixture(autouse=True)
+def _one_worker(monkeypatch):
+    """The tests fill the cores already, so a grid in this process has one worker unless it gives --jobs."""
+    monkeypatch.setattr(runner, "usable_cores", lambda: 1)
 
 
 @pytest.fixture

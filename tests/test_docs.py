@@ -41,8 +41,7 @@ def as_a_new_process(cli, arguments):
         return cli(*arguments).stdout
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(read(page))], ids=lambda page: page.name)
-def test_blocks_run(page, cli):
+def run_blocks(page, cli):
     for folder in ("instances", "configs"):
         shutil.copytree(ROOT / folder, folder)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -62,6 +61,20 @@ def test_blocks_run(page, cli):
             done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")
             assert done.returncode == 0, done.stderr
             printed = done.stdout
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES[1:] if BLOCK.search(read(page))], ids=lambda page: page.name)
+def test_blocks_run(page, cli):
+    run_blocks(page, cli)
+
+
+def test_the_readme_runs_and_its_commands_give_the_committed_tables(cli):
+    run_blocks(PAGES[0], cli)
+    committed = ROOT / "results" / "paper"
+    for number in "12346":
+        assert cli("table", number).stdout == read(committed / f"table{number}.md")
+        assert cli("table", number, "--format", "latex").stdout == read(committed / f"table{number}.tex")
+    assert "running time" not in read(committed / "published.md")  # or make paper would change it
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -49,9 +49,8 @@ class Comparison:
     @property
     def subject(self) -> str:
         """Its instances, in a few words."""
-        return Swept(
-            counted(len(self.values), "instance" if self.unit == "replication" else "file"), self.levels
-        ).name()
+        count = counted(len(self.values), "instance" if self.unit == "replication" else "file")
+        return Swept(count, self.levels).name()
 
     def runs(self, results: Results) -> pd.DataFrame:
         """Those that it is made of."""

@@ -34,7 +34,9 @@ _FIRST_ROUNDS, _LAST_ROUNDS, _NARROWING_MOVES = 2, 8, 300_000
 
 _SEARCH_SHARE = 0.85  # of the time that the solver leaves, for the first two aims
 _OTHER_PLAN_SHARE = 0.2  # of that, for the plan that is only compared with: re-ordering alone, or else moving
-_MOVES_A_SECOND, _MOVES_A_PAIR = 10**7, 15_000  # of the search for the first two aims, at the most
+# The search for the first two aims makes at most so many moves a second, a pair of jobs, and a possible schedule.
+_MOVES_A_SECOND, _MOVES_A_PAIR, _MOVES_A_SCHEDULE = 10**7, 15_000, 200
+_FEW_JOBS = 10  # with more, the schedules are far too many to set a limit
 _TARDINESS_SHARE, _PEAK_PASSES = 0.7, 3
 
 
@@ -128,7 +130,7 @@ def _first_two_aims(judge: Judge, space: Space, best: Schedule, seconds: float) 
 
     The true regret is sought under the optimistic heads, in passes, after each of which the outcome is put to the test.
     """
-    moves, deadline = min(_MOVES_A_SECOND * seconds, _MOVES_A_PAIR * space.n**2), time.perf_counter() + seconds
+    moves, deadline = min(_MOVES_A_SECOND * seconds, _most_moves(space)), time.perf_counter() + seconds
 
     def searched(aim: Aim, share: float, seed: int) -> Schedule:
         heads = judge.heads(optimistic=True)
@@ -148,6 +150,13 @@ def _first_two_aims(judge: Judge, space: Space, best: Schedule, seconds: float) 
         best = judge.best(trial, best)
     judge.certify(best)
     return best
+
+
+def _most_moves(space: Space) -> int:
+    most = _MOVES_A_PAIR * space.n**2
+    if space.n > _FEW_JOBS:
+        return most
+    return min(most, _MOVES_A_SCHEDULE * math.perm(space.n + space.work.plain.m - 1, space.n))
 
 
 def _least_flow(judge: Judge, space: Space, starts: list[Schedule]) -> Schedule:

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import pytest
 
+from rsched.experiment import runner
 from rsched.experiment.results import load_results
 from rsched.solvers.cores import usable_cores
 from tests.experiment.faults import SOLVE, attempts, check_failures_are_recorded_shown_and_retried, log, statuses
@@ -167,7 +168,8 @@ def test_a_full_disk_gets_a_message_and_damages_nothing(grid, cli, room):
     assert attempts() == (200, 200)
 
 
-def test_workers_times_threads_equal_the_cores(grid, cli):
+def test_workers_times_threads_equal_the_cores(grid, cli, monkeypatch):
+    monkeypatch.setattr(runner, "usable_cores", usable_cores)
     grid("dawdles", n="{from: 1, to: 200}")
     cli(*SOLVE)
     assert len({pid for _, pid, *_ in log()}) == min(usable_cores(), 200)

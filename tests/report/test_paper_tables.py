@@ -10,7 +10,7 @@ from scipy import stats
 from rsched.report.comparison import select
 from rsched.report.paper import published
 from tests.report.chosen_runs import as_published, both_readings, grid_of, results, text
-from tests.support import ROOT, rows_of
+from tests.support import rows_of
 
 
 def test_the_papers_values_give_the_papers_table():
@@ -39,15 +39,6 @@ def test_cells_show_the_student_interval_over_replications():
     found = results({"dataset": "DS1", "m": 5, "n": 50, "algorithm": "pm", "replication": [1, 2, 3], "value": values})
     low, high = stats.t.interval(0.95, 2, loc=15, scale=stats.sem(values))
     assert grid_of(text(found, "1"))[2][1] == grid_of(text(found, "grid"))[2][3] == f"15.0 ± {(high - low) / 2:.1f}"
-
-
-def test_the_committed_tables_are_what_the_papers_config_gives(cli):
-    cli("solve", "paper")
-    committed = ROOT / "results" / "paper"
-    for number in "12346":
-        assert cli("table", number).stdout == (committed / f"table{number}.md").read_text()
-        assert cli("table", number, "--format", "latex").stdout == (committed / f"table{number}.tex").read_text()
-    assert "running time" not in (committed / "published.md").read_text()  # or make paper would change it
 
 
 def test_each_reading_is_compared_with_its_published_rule():
