@@ -111,7 +111,7 @@ def growth(folder):
             rows[-1].append(round(tracemalloc.get_traced_memory()[1] / 2**20, 1))
             tracemalloc.stop()
         show(rows, f"jobs, with {shape}", "seconds", "MB")
-        for column, what, most in ((1, "time", 24), (2, "memory", 12)):
+        for column, what, most in ((1, "time", 18), (2, "memory", 12)):
             # Were either quadratic in the jobs, this would be 64.
             guard(f"{what} for 8 times the jobs, as a multiple", rows[1][column] / rows[0][column], most=most)
 
