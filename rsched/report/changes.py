@@ -43,9 +43,10 @@ def late_before(result: Result, change: Change) -> list[str]:
     before, now = change.promised.late, result.due.late
     had = f"The old plan had {counted(len(before), 'job') if before else 'no job'} late or at risk"
     lines = [f"{had}, and {carried}. The new plan has {len(now) or 'none'}."]
-    if newly := [job for job in now if job not in set(before)]:
+    were_late, on_time = set(before), set(result.instance.jobs) - set(now)
+    if newly := [job for job in now if job not in were_late]:
         lines.append(f"Newly so: {names(newly)}.")
-    if mended := [job for job in before if job not in set(now) and job in set(result.instance.jobs)]:
+    if mended := [job for job in before if job in on_time]:
         lines.append(f"No longer so: {names(mended)}.")
     return [" ".join(lines)]
 

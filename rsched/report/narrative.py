@@ -54,8 +54,8 @@ def _due(result: Evaluation) -> list[str]:
         return []
     if not due.late:
         return ["Every job meets its due date, whenever in its window its material comes."]
-    lines = []
-    at_risk = [job for job in due.late if job not in set(due.always_late)]
+    lines, always_late = [], set(due.always_late)
+    at_risk = [job for job in due.late if job not in always_late]
     for jobs, state in (
         (due.always_late, "late whatever happens"),
         (at_risk, "at risk, late only if material is late"),

@@ -161,10 +161,11 @@ class Evaluation:
     def job_notes(self) -> dict[str, str]:
         """In a word or two, what a timetable should say of some jobs."""
         work, notes = self.workload, dict[str, list[str]]()
+        waiting = set(work.plain.jobs)
         marks = [
             self._change_marks(),
             {job.entry.job: "done" if job.entry.job in work.done else "running" for job in work.taken},
-            {job: "pinned" for job in self.instance.shop.pinned if job in work.plain.jobs},
+            {job: "pinned" for job in self.instance.shop.pinned if job in waiting},
             dict.fromkeys(work.overdue(), "arrived?"),
             self.due.marks() if self.due else {},
         ]

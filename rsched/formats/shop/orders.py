@@ -96,6 +96,7 @@ def read_weights(column: Column, options: ReadOptions, delimiter: str | None) ->
     has_words = bool(worth.keys() - {EMPTY})
     numbers, problems, weights = NumberReader(column.filled, options.decimal, delimiter), Problems(), []
     words = [*dict.fromkeys(map(name_of, column.filled))]
+    told: set[Cell] = set()
     for k, cell in enumerate(column.cells):
         word = loosely(name_of(cell))
         try:
@@ -115,7 +116,8 @@ def read_weights(column: Column, options: ReadOptions, delimiter: str | None) ->
                 example = advice("--weights", ",".join(f"{one}=N" for one in words[:6]), listed=False)
                 raise ValueError(f"is not a number; say what each word is worth, as in {example}")
         except ValueError as error:
-            if cell not in column.cells[:k]:
+            if cell not in told:
+                told.add(cell)
                 problems.add(column.fault(k, str(error)))
     problems.check()
     if not any(weights):
