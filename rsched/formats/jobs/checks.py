@@ -325,10 +325,12 @@ def _text_as_times(mapping: ColumnMapping) -> Causes:
 
 
 def _holds_intervals(mapping: ColumnMapping, column: Column) -> bool:
-    """Of processing times. With no release, a column that nothing shows to be a machine may hold its windows."""
-    is_machine = mapping.picked or column in in_series(mapping[Role.TIMES])
-    has_release = mapping[Role.RELEASE] or mapping.options.release
-    return bool(is_machine or has_release) and is_interval(next(c for c in column.filled if not is_blank(c)))
+    """Of processing times. A column that nothing shows to be a machine may hold windows of time instead."""
+    first = column.filled[0]
+    if mapping.picked or column in in_series(mapping[Role.TIMES]):
+        return is_interval(first)
+    has_release = bool(mapping[Role.RELEASE] or mapping.options.release)
+    return has_release and is_interval(first) and ":" not in name_of(first)
 
 
 def _may_name_machines(column: Column) -> bool:

@@ -142,6 +142,12 @@ def test_so_is_one_in_any_other_form(text):
     assert "--machines Saw" not in message
 
 
+def test_a_window_of_clock_times_is_not_called_a_processing_time():
+    message = refusal("job,arrival,Gate,M1,M2 / a,08:00,08:00-09:00,5,6 / b,08:30,09:00-10:00,7,8")
+    assert "must be certain" not in message
+    assert offers(message)[-1] == "--ignore Gate"
+
+
 def test_machines_may_be_named_like_an_intervals_ends():
     assert read("job,release,Dock L,Dock U / a,0,10,14 / b,2,10,12", "").m == 2
     assert read("job,release,low,high / a,0,10,14 / b,2,12,10", "").m == 2
