@@ -1,11 +1,14 @@
 """The commands and snippets of the README and the docs run as written, and their links lead somewhere."""
 
+import io
 import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -27,24 +30,33 @@ def without_timings(text):
     return re.sub(r"\d+\.\d\d s", "", text)
 
 
-def plain_commands(code):
-    """The arguments of each line, if all are calls of rsched that need no shell, and so no process of their own."""
-    lines = code.splitlines()
-    if all(line.startswith("rsched ") and not re.search(r"[|<>$*;&`\\]", line) for line in lines):
-        return [shlex.split(line, comments=True)[1:] for line in lines]
-    return None
+def in_a_process(language, code):
+    command = {"sh": ["bash", "-euc", code], "python": [sys.executable, "-c", code]}[language]
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
-def as_a_new_process(cli, arguments):
-    """With no algorithm left over from an earlier command's plugin."""
-    with mock.patch.dict(ALGORITHMS):
-        return cli(*arguments).stdout
+def in_this_process(cli, language, code):
+    """Python, and each call of rsched that needs no shell. That spares loading the solver again and again."""
+    if language == "python":
+        with mock.patch.dict(ALGORITHMS), redirect_stdout(io.StringIO()) as printed:
+            exec(code, {"__name__": "__main__"})
+        return printed.getvalue()
+    return "".join(run_line(cli, line) for line in code.splitlines())
 
 
-def run_blocks(page, cli):
+def run_line(cli, line):
+    if not line.startswith("rsched ") or re.search(r"[|<>$*;&`\\]", line):
+        return in_a_process("sh", line)
+    with mock.patch.dict(ALGORITHMS):  # so that no algorithm is left over from an earlier command's plugin
+        return cli(*shlex.split(line, comments=True)[1:]).stdout
+
+
+def run_blocks(page, run):
     for folder in ("instances", "configs"):
         shutil.copytree(ROOT / folder, folder)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed = ""
     for language, title, code in BLOCK.findall(read(page)):
         if title in ELSEWHERE:
@@ -54,22 +66,18 @@ def run_blocks(page, cli):
             Path(title).write_text(code, encoding="utf-8")
         elif language == "text":
             assert without_timings(code) in without_timings(printed)
-        elif page != PAGES[0] and (commands := plain_commands(code)):
-            printed = "".join(as_a_new_process(cli, arguments) for arguments in commands)
         else:
-            command = {"sh": ["bash", "-euc", code], "python": [sys.executable, "-c", code]}[language]
-            done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")
-            assert done.returncode == 0, done.stderr
-            printed = done.stdout
+            assert language in ("sh", "python")
+            printed = run(language, code)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES[1:] if BLOCK.search(read(page))], ids=lambda page: page.name)
 def test_blocks_run(page, cli):
-    run_blocks(page, cli)
+    run_blocks(page, partial(in_this_process, cli))
 
 
 def test_the_readme_runs_and_its_commands_give_the_committed_tables(cli):
-    run_blocks(PAGES[0], cli)
+    run_blocks(PAGES[0], in_a_process)
     committed = ROOT / "results" / "paper"
     for number in "12346":
         assert cli("table", number).stdout == read(committed / f"table{number}.md")

@@ -4,6 +4,7 @@ import json
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -27,16 +28,14 @@ def meters(instance, objective):
     paper = Paper.of(instance)
     value = paper.judge(objective)
 
+    @cache
+    def tardiness(i, jobs):
+        ends = {j: paper.completion(i, jobs[: k + 1], paper.hi) for k, j in enumerate(jobs)}
+        dated = (j for j in jobs if instance.due and instance.due[j])
+        return sum(instance.weights[j] * max(ends[j] - instance.due[j], 0) for j in dated)
+
     def aims(plan):
-        ends = {
-            j: paper.completion(i, jobs[: k + 1], paper.hi) for i, jobs in enumerate(plan) for k, j in enumerate(jobs)
-        }
-        late = (
-            weight * max(ends[j] - due, 0)
-            for j, (due, weight) in enumerate(zip(instance.due, instance.weights, strict=False))
-            if due
-        )
-        return sum(late), value(plan)
+        return sum(tardiness(i, tuple(jobs)) for i, jobs in enumerate(plan)), value(plan)
 
     return aims, flow_meter(instance, instance.weights)
 

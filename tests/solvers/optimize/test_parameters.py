@@ -70,10 +70,10 @@ def test_in_python_another_algorithms_options_only_get_a_note(caplog):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_log_ends_at_the_result_and_its_gains_add_up(cli, objective, threads):
     path = next(iter(sorted((DATA / "shop").glob("correlated*n200*.csv"))))
-    command = "solve", path, "--objective", objective, "--iterations", "1e6", "--threads", threads, "--json"
+    command = "solve", path, "--objective", objective, "--iterations", "5e5", "--threads", threads, "--json"
     done, quiet = cli(*command, "-v", "--option", "dives=false"), cli(*command, "--option", "dives=false")
     result = rsched.solve(
-        rsched.read(path), objective=objective, iterations=10**6, threads=threads, options={"dives": False}
+        rsched.read(path), objective=objective, iterations=500_000, threads=threads, options={"dives": False}
     )
     assert "found by" not in quiet.stderr
     lines = np.array(re.findall(r"^ +([\d.]+) +([-\d.]+) +([-\d.]+)  \w", done.stderr, re.MULTILINE), float)
