@@ -46,12 +46,12 @@ def plan_file(path: str, given: Given) -> int:
     Settings(time_limit=given["time_limit"], threads=1 if given["threads"] is None else given["threads"])
     if given["keep_machines"] and not given["start"]:
         raise InputError("--keep-machines needs the earlier plan; give it with --start")
-    output, instance, start = _read(path, given["start"] or None, given, earlier=True)
+    output, options, instance, start = _read(path, given["start"] or None, given, earlier=True)
     load_kernels(None, REGRET.name, None, planning=True)
 
     def solver(**more: Any) -> Result:
         result = plan(instance, start=start, **choices, **more)
-        _name_unused_options(path, result, _options(given))
+        _name_unused_options(path, result, options)
         return result
 
     return _run(solver, find("exact"), given, output)
@@ -105,7 +105,7 @@ def solve_file(path: str, given: Given) -> int:
         raise InputError(f"{chosen.name} builds its schedule from nothing; --start is for search and exact")
     if given["trace"] and not (given["as_json"] or str(given["out"]).lower().endswith(".json")):
         raise InputError("--trace adds to the JSON; give --json, or --out with a .json file")
-    output, instance, start = _read(path, given["start"] or None, given, earlier=False)
+    output, _, instance, start = _read(path, given["start"] or None, given, earlier=False)
     solver = partial(solve, instance, chosen.name, start=start, trace=given["trace"], **choices)
     # A rule's schedule is better than none, but must not take the place of a plan that there is.
     load_kernels(chosen, choices["objective"], None if start else lambda: output.show(solve(instance, "pr")))
@@ -140,7 +140,7 @@ def evaluate_file(path: str, plan_path: str, given: Given) -> int:
     Settings(objective, **choices)  # refuses bad values before anything slow
     if given["scenarios"] is not None:
         check_scenarios(given["scenarios"])
-    output, instance, schedule = _read(path, plan_path, given, earlier=False)
+    output, _, instance, schedule = _read(path, plan_path, given, earlier=False)
     assert schedule
     load_kernels(None, objective, lambda: output.show(evaluate(instance, schedule)))
     with stop_on_interrupt(lambda: needs_kernels(None, objective)) as stop:
@@ -167,21 +167,19 @@ def typed_options(texts: Iterable[str]) -> dict[str, Any]:
     return options
 
 
-def _options(given: Given) -> ReadOptions:
-    return read_options({key: given[key] for key in (*KEYS, "shop")})
-
-
-def _read(path: str, start: str | None, given: Given, *, earlier: bool) -> tuple[Output, Instance, Schedule | None]:
+def _read(
+    path: str, start: str | None, given: Given, *, earlier: bool
+) -> tuple[Output, ReadOptions, Instance, Schedule | None]:
     if path == start == "-":
         raise InputError("standard input can give the instance or the plan, but not both")
     output = Output(path, start, *(given[key] for key in ("out", "gantt", "proof", "as_json")))
-    options = _options(given)
+    options = read_options({key: given[key] for key in (*KEYS, "shop")})
     instance, schedule = read_with(path, options), None
     if start is not None:
         choices = {"encoding": options.encoding, "sheet": given["plan_sheet"], "date_order": options.date_order}
         schedule = read_plan(start, instance, **choices, earlier=earlier)
     output.begin(instance, schedule)
-    return output, instance, schedule
+    return output, options, instance, schedule
 
 
 def _run(solver: Callable[..., Result], chosen: Algorithm, given: Given, output: Output) -> int:

@@ -69,6 +69,29 @@ DURATIONS = (
     f"(?:job|task)?(?:length|workload)|{_STATISTIC}(?:{_LENGTH}|time)|(?:{_LENGTH}|time|p){_STATISTIC}"
     "|avg|mean|median|estimated?|actual|effort|optimistic|pessimistic|mostlikely|(?:best|worst)case|turnaround",
 )
+# The words for the two ends of an interval of processing times.
+INTERVAL_ENDS = (
+    ("min", "max"),
+    ("mini", "maxi"),
+    ("minimum", "maximum"),
+    ("minimal", "maximal"),
+    ("minimale", "maximale"),
+    ("mínima", "máxima"),
+    ("mínimo", "máximo"),
+    ("minima", "massima"),
+    ("lo", "hi"),
+    ("lo", "up"),
+    ("low", "high"),
+    ("low", "up"),
+    ("lower", "upper"),
+    ("lb", "ub"),
+    ("best", "worst"),
+    ("optimistic", "pessimistic"),
+    ("shortest", "longest"),
+)
+# These count only beside a word for the duration, as 'Dock L' and 'Dock U' may well be machines.
+VAGUE_INTERVAL_ENDS = (("l", "u"), ("minus", "plus"), ("under", "over"), ("from", "to"), ("von", "bis"))
+
 _ID = "(?:id|name|no|nr|number)"
 _MACHINE = "(?:machine|maschine|máquina|macchina|maszyn[ay]|станок|станки|机器|机床|设备|設備|機械|processor|server|vm)"
 _STATION = f"(?:{_MACHINE}|resource|(?:work)?station|workcent(?:er|re)|line|equipment|berth|printer|anlage)"

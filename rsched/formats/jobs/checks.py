@@ -187,12 +187,13 @@ def _start_and_end(mapping: ColumnMapping) -> Causes:
     wrong, others = [column for column in times if column in ends], [column for column in times if column not in ends]
     if wrong or not times or not (releases or mapping.options.release or mapping.duration or in_series(others)):
         ways = [f"if a job takes the time between them, use {naming('--duration', *ends)}"]
+        may_be_window = not releases or ends[0] in releases
         if in_series(others) and not releases:
             ways.insert(0, release_choices(mapping, ends))
-        elif others and (not releases or ends[0] in releases):
-            heads = "head them release_min and release_max"  # an option would make machines of any other numbers
-            window = f"use {naming('--release', *ends)}" if in_series(others) else heads
-            ways.insert(0 if in_series(others) else 1, f"if they bound its arrival, {window}")
+        elif in_series(others) and may_be_window:
+            ways.insert(0, f"if they bound its arrival, use {naming('--release', *ends)}")
+        elif others and may_be_window:  # an option would make machines of any other numbers
+            ways.append("if they bound its arrival, head them release_min and release_max")
         if others:
             ways.append(f"or else use {naming('--ignore', *(column for column in ends if column not in releases))}")
         yield f"{ends[0]} and {ends[1]} seem to be a start and an end; {'; '.join(ways)}"

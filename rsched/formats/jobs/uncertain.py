@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from rsched.formats.cells.contents import window_in
 from rsched.formats.cells.grid import Cell, name_of
 from rsched.formats.headers.header import header
-from rsched.formats.headers.vocabulary import words_of
+from rsched.formats.headers.vocabulary import INTERVAL_ENDS, VAGUE_INTERVAL_ENDS, words_of
 from rsched.formats.jobs.mapping import ColumnMapping, Role
 from rsched.formats.jobs.proposals import is_point_in_time
 from rsched.formats.jobs.spans import in_order
@@ -14,28 +14,6 @@ from rsched.formats.jobs.table import Column, naming, titles
 
 IS_AN_INTERVAL = "is an interval, which is a different problem: processing times must be certain"
 
-# The words for an interval's two ends.
-_ENDS = (
-    ("min", "max"),
-    ("mini", "maxi"),
-    ("minimum", "maximum"),
-    ("minimal", "maximal"),
-    ("minimale", "maximale"),
-    ("mínima", "máxima"),
-    ("mínimo", "máximo"),
-    ("minima", "massima"),
-    ("lo", "hi"),
-    ("lo", "up"),
-    ("low", "high"),
-    ("low", "up"),
-    ("lower", "upper"),
-    ("lb", "ub"),
-    ("best", "worst"),
-    ("optimistic", "pessimistic"),
-    ("shortest", "longest"),
-)
-# These count only beside a word for the duration, as 'Dock L' and 'Dock U' may well be machines.
-_VAGUE_ENDS = (("l", "u"), ("minus", "plus"), ("under", "over"), ("from", "to"), ("von", "bis"))
 _SIGNS = str.maketrans({"-": " minus", "−": " minus", "⁻": " minus", "+": " plus", "⁺": " plus"})
 
 
@@ -52,7 +30,7 @@ def least_and_most(names: Sequence[str]) -> Iterator[tuple[int, int]]:
             before, after = words[:k], words[k + 1 :]
             stem = "".join(before + after)
             is_of_duration = stem == "p" or header(stem).duration_rank == 0
-            for least, most in _ENDS + _VAGUE_ENDS if is_of_duration else _ENDS:
+            for least, most in INTERVAL_ENDS + VAGUE_INTERVAL_ENDS if is_of_duration else INTERVAL_ENDS:
                 if word == least and (high := places.get((*before, most, *after))) is not None:
                     yield low, high
 

@@ -101,6 +101,11 @@ class Entries:
     late: Sequence[str] | None = None
 
     @property
+    def file(self) -> str:
+        """The name without any sheet."""
+        return self.name.partition(", sheet ")[0]
+
+    @property
     def is_to_fill_in(self) -> bool:
         """Whether the plan has entries, or a column for them."""
         has_column = not self.titles.keys().isdisjoint((*TO_FILL_IN, PINNED))

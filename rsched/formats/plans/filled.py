@@ -75,8 +75,8 @@ def filled_columns(sheet: Sheet, rows: Sequence[int]) -> Iterator[FilledColumn]:
     formulas: defaultdict[int, dict[int, str]] = defaultdict(dict)
     of_jobs = set(rows)
     for (row, column), cell in sheet._cells.items():
-        if row in of_jobs and cell.data_type == "f" and _is_formula(_content(cell)):
-            formulas[column][row] = moved_down(_content(cell), _FAR_ROW - row)
+        if row in of_jobs and cell.data_type == "f" and _is_formula(formula := _content(cell)):
+            formulas[column][row] = moved_down(formula, _FAR_ROW - row)
     for column, by_row in formulas.items():
         ((common, count),) = Counter(by_row.values()).most_common(1)
         if count < min(2, len(rows)) or 2 * count < len(rows):

@@ -57,7 +57,7 @@ def lasting(entries: Entries, instance: Instance, date_order: str | None) -> Pro
 
 def _note_calendars(entries: Entries, instance: Instance, progress: Progress) -> None:
     """What stays of the plan's downtime, and what this run lacks of its hours."""
-    shop, moment, file = instance.shop, instance.moment, entries.name.partition(", sheet ")[0]
+    shop, moment, file = instance.shop, instance.moment, entries.file
     now = shop.now or Fraction(0)
     to_come = [down for down in progress.down_in(shop) if down.end > now]
     for machine, start, end in to_come:
@@ -105,7 +105,7 @@ def _time(entries: Entries, entry: Entry, cell: Cell, moments: Moments, option: 
 
 
 def _place(entries: Entries, entry: Entry) -> str:
-    return f"{entries.name.partition(', sheet ')[0]}, {entry.place}"
+    return f"{entries.file}, {entry.place}"
 
 
 def _free(option: str, machine: str) -> str:

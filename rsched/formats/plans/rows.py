@@ -60,8 +60,16 @@ class RowMove:
 
     def apply(self) -> list[str]:
         """Move the cells with all that they have, and mend the references to them. Returns those that are broken."""
+        book = self._sheet.parent
+        if not any(map(self.drops, self._jobs)):
+            self._move()
+            return []
+        broken_before = set(broken(book))
+        self._move()
+        return [place for place in broken(book) if place not in broken_before]
+
+    def _move(self) -> None:
         sheet = self._sheet
-        broken_before = set(broken(sheet.parent))
         for merged in [merged for merged in sheet.merged_cells.ranges if merged.max_row >= self._first]:
             sheet.unmerge_cells(merged.coord)
         for column in self.filled:
@@ -73,9 +81,6 @@ class RowMove:
             column.mend(partial(self._mended, is_local=True, shift=0))
             kept = {target for row in column.exceptions if (target := self._rows[row])}
             column.fill(sheet, range(self._first, self._last + 1), kept)
-        if not any(map(self.drops, self._jobs)):
-            return []
-        return [place for place in broken(sheet.parent) if place not in broken_before]
 
     def mend_references(self) -> None:
         """In all that holds one, anywhere in the workbook. Cells and areas must still be where they were."""

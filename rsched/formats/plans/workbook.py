@@ -178,7 +178,7 @@ def _write_summary(book: Any, plan: Sheet, table: PlanTable) -> None:
             moves = {row: new[label].pop(0) if new[label] else None for row, label in sorted(labels.items())}
             RowMove(old, 1, moves, len(rows)).mend_references()
             if added := _additions(old, moves, rows):
-                _note_lost(table.old.name.partition(", sheet ")[0], f"{listing(added)} on the sheet {quote(old.title)}")
+                _note_lost(table.old.file, f"{listing(added)} on the sheet {quote(old.title)}")
             title, place = old.title, book.index(old)
             book.remove(old)
             break
